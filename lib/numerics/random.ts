@@ -1,0 +1,33 @@
+/** Seeded random numbers. */
+import { createHash } from "node:crypto";
+import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
+import { xoroshiro128plusFromState } from "pure-rand/generator/xoroshiro128plus";
+import { checkNumber } from "../checks.ts";
+
+/** A stream of random numbers. */
+export interface Random {
+  /** Uniform on [low, high), by default [0, 1). */
+  uniform(low?: number, high?: number): number;
+  /** Normal, by default with mean 0 and standard deviation 1. */
+  normal(mean?: number, deviation?: number): number;
+}
+
+function hash(seed: number, label: string): number[] {
+  checkNumber("The seed", seed, { integer: true });
+  const digest = createHash("sha256").update(`${seed}:${label}`).digest();
+  return [0, 4, 8, 12].map((offset) => digest.readInt32LE(offset));
+}
+
+/** A seed for a named part of a computation. It does not depend on which other parts run, or in what order. */
+export function deriveSeed(seed: number, label: string): number {
+  return hash(seed, label)[0] >>> 0;
+}
+
+/** The same stream for the same integer seed. Seeds are hashed, so streams 1, 2, 3, ... are unrelated. */
+export function seededRandom(seed: number): Random {
+  const generator = xoroshiro128plusFromState(hash(seed, ""));
+  const uniform = (low = 0, high = 1): number => low + (high - low) * uniformFloat64(generator);
+  const normal = (mean = 0, deviation = 1): number =>
+    mean + deviation * Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform()); // Box-Muller.
+  return { uniform, normal };
+}
