@@ -1,0 +1,95 @@
+/** Finding a trial that gives lacking units the sample they need: Paper A, problems (7) and (32). */
+import { sum } from "../../numerics/vectors.ts";
+import { type Found, type Root, searchPieces, solveLinearPieces } from "./piece_search.ts";
+import { budgetTolerance, type Piece, piece, SHUT } from "./pieces.ts";
+import { trustRegion } from "./subproblem.ts";
+import { amountTolerance, type Unit } from "./units.ts";
+
+/** A unit as the geometry problems see it. An open unit's centre is its operating point (Section 3.1). */
+export interface GeometryUnit extends Unit {
+  centre: number;
+  radius: number;
+  /** Whether it is open at the operating point. */
+  open: boolean;
+  /** Whether it needs a new sample. Only open units do (Section 2.1.4). */
+  lacking: boolean;
+  /** Δ₌ of eq. (6). */
+  margin: number;
+  /** W of eq. (25), in [0, 1]. Neutral units are moved in order of rising weight, eq. (29). */
+  weight: number;
+  /** v of eq. (17): the cost of being on the left and on the right of the centre. */
+  sideCosts: readonly [left: number, right: number];
+}
+
+/** The intervals to the left and to the right of the centre: eq. (6) for a lacking unit, and (16) for a neutral one. */
+function sides(unit: GeometryUnit, fields: (side: number) => Partial<Piece>): Piece[] {
+  const [low, high] = unit.lacking ? trustRegion(unit) : [unit.min, unit.max];
+  // A margin above half the radius would leave no room at all.
+  const gap = unit.lacking ? Math.min(unit.radius, unit.radius / 2 + unit.margin) : 0;
+  const left = unit.centre - gap, right = unit.centre + gap, tolerance = amountTolerance(unit) / 2;
+  return [
+    ...(left >= low - tolerance ? [piece(low, Math.max(low, left), fields(0))] : []),
+    ...(right <= high + tolerance ? [piece(Math.min(right, high), high, fields(1))] : []),
+  ];
+}
+
+/** Solves (7): any feasible point that serves all lacking units. */
+export function solveFeasibleGeometry(
+  units: readonly GeometryUnit[],
+  budget: number,
+  nodeLimit: number,
+): Promise<Found> {
+  const choices = units.map((unit) => unit.lacking ? sides(unit, () => ({})) : [piece(unit.min, unit.max), SHUT]);
+  return solveLinearPieces(choices, budget, nodeLimit);
+}
+
+/**
+ * Solves (32), with the priorities of Section 3.5: P_u = P_lr = 1, P_w = n + 1 and P_z = n (n + 1).
+ *
+ * The terms in P_z and P_w depend only on how many units switch, s, and on how far down the chain (32j) neutral units
+ * may move, k. Each pair (s, k) is a root of the search, in which the units are coupled by the budget alone.
+ * A unit that is shut has w = 0 and freezes all after it, so (32) can be infeasible where (7) is not.
+ */
+export function solvePrioritisedGeometry(units: readonly GeometryUnit[], budget: number, nodeLimit: number): Found {
+  const n = units.length, pW = n + 1, pZ = n * (n + 1);
+  // Eq. (15). It also counts for an open unit that is shut, whose amount falls to 0.
+  const distance = ({ min, max, centre }: GeometryUnit): Partial<Piece> => ({
+    centre,
+    curvature: max > min ? (max - min) ** -2 : 0,
+  });
+  const moving = units.map((unit) => {
+    const { open, weight, sideCosts } = unit;
+    if (!open) {
+      return [SHUT, ...sides(unit, (side) => ({ constant: sideCosts[side] + pW * (1 - weight), switches: true }))];
+    }
+    return sides(unit, (side) => ({ constant: sideCosts[side], ...distance(unit) }));
+  });
+  if (moving.some((pieces) => pieces.length === 0)) return { status: "infeasible", nodes: 0 };
+  // A frozen unit is on both sides of its centre at once, and takes the cheaper.
+  const frozen = units.map((unit) => [
+    piece(unit.centre, unit.centre, { constant: Math.min(...unit.sideCosts) }),
+    piece(0, 0, { open: false, switches: true, ...distance(unit) }),
+  ]);
+  const chain = [...units.keys()].filter((i) => units[i].open && !units[i].lacking)
+    .sort((a, b) => units[a].weight - units[b].weight);
+  const neutralCount = units.filter(({ lacking }) => !lacking).length;
+  const cheapestSides = sum(units.map(({ sideCosts }) => Math.min(0, ...sideCosts)));
+  const tolerance = budgetTolerance(moving);
+
+  const root = (s: number, k: number, constant: number): Root => ({
+    floor: constant + cheapestSides,
+    build: () => {
+      const choices = [...moving], following: Root[] = [];
+      for (const i of chain.slice(k)) choices[i] = frozen[i];
+      if (k < chain.length && s + k < neutralCount) {
+        following.push(root(s, k + 1, constant + pW * units[chain[k]].weight));
+      }
+      if (k === 0 && s < neutralCount) following.push(root(s + 1, 0, constant + pZ));
+      return { problem: { choices, switches: s, budget, tolerance }, constant, following };
+    },
+  });
+  const found = searchPieces(root(0, 0, 0), nodeLimit);
+  // The constant of (30) is added last, since at 10⁶ it would round away the differences that the search compares.
+  const reward = pZ * units.filter(({ open }) => open).length;
+  return { ...found, best: found.best && { ...found.best, cost: found.best.cost - reward } };
+}

@@ -1,0 +1,13 @@
+/** Paper A: sharing a resource among units whose outputs can only be measured. */
+export {
+  type AllocationRun,
+  type Allocator,
+  createAllocator,
+  resumeAllocator,
+  runAllocator,
+  type RunOptions,
+} from "./allocator.ts";
+export { type KnownUnit, optimalAllocation, type Optimum, type OptimumOptions } from "./optimum.ts";
+export type { AllocationProblem, AllocatorOptions, MeasuredUnit } from "./settings.ts";
+export type { AllocatorState, AllocatorStatus, Proposal, Trial } from "./state.ts";
+export type { Allocation, Unit } from "./units.ts";

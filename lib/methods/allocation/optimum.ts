@@ -1,0 +1,154 @@
+/** The certified global optimum of Paper A, problem (1), where the curves are known. */
+import { checkKeys, checkList, checkNumber, describe, withDefaults } from "../../checks.ts";
+import { type Column, type Row, solveMilp } from "../../numerics/milp.ts";
+import { linspace, maxAbs, sum } from "../../numerics/vectors.ts";
+import { clearMarket } from "./pieces.ts";
+import { type Allocation, checkUnits, type Unit } from "./units.ts";
+
+/** A unit whose output is a known concave function of its amount, between its limits. Shut, it gives 0. */
+export interface KnownUnit extends Unit {
+  output(amount: number): number;
+  /** The derivative of `output`. */
+  slope(amount: number): number;
+}
+
+/** The result of {@link optimalAllocation}. */
+export interface Optimum extends Allocation {
+  /** The summed outputs at this point. */
+  total: number;
+  /** No allocation gives more. It equals `total` to about 1e-9 unless HiGHS ran out of nodes. */
+  upperBound: number;
+  /** The output gained per extra amount of budget, with the same units open. */
+  price: number;
+}
+
+/** Options of {@link optimalAllocation}. */
+export interface OptimumOptions {
+  /** Fixes which units are open, and gives the local optimum for that set. Default: any unit may be shut. */
+  open?: readonly boolean[];
+}
+
+const GAP = 1e-9;
+const MAX_ROUNDS = 40;
+
+/** The certificate rests on tangents that lie above the curve, so that is tested on a grid. */
+function checkCurve(unit: KnownUnit): void {
+  for (const field of ["output", "slope"] as const) {
+    if (typeof unit[field] === "function") continue;
+    throw new TypeError(`"${field}" of unit "${unit.name}" is ${describe(unit[field])}; give a function of the amount`);
+  }
+  const points = linspace(unit.min, unit.max, 65).map((u) => ({ u, q: unit.output(u), slope: unit.slope(u) }));
+  for (const { u, q, slope } of points) {
+    checkNumber(`The output of unit "${unit.name}" at ${u}`, q);
+    checkNumber(`The slope of unit "${unit.name}" at ${u}`, slope);
+  }
+  const rounding = GAP * maxAbs(points.map(({ q }) => q));
+  const fault = points.find(({ u, q, slope }, k) =>
+    [points[k - 1], points[k + 1]].some((other) => other && other.q > q + slope * (other.u - u) + rounding)
+  );
+  if (!fault) return;
+  throw new RangeError(
+    `Unit "${unit.name}" rises above its tangent at ${fault.u}; give a concave output and its slope`,
+  );
+}
+
+/** The amount at which a unit's slope has fallen to the price. */
+function demandOf(unit: KnownUnit, price: number): number {
+  let low = unit.min, high = unit.max;
+  if (unit.slope(low) <= price) return low;
+  if (unit.slope(high) >= price) return high;
+  for (let step = 0; step < 53; step++) {
+    const middle = (low + high) / 2;
+    if (unit.slope(middle) > price) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The optimum for one set of open units, where all that are not at a limit have the same slope. */
+function equalSlopes(units: readonly KnownUnit[], open: readonly boolean[], budget: number): Optimum | undefined {
+  const steepest = maxAbs(units.flatMap((unit) => [unit.slope(unit.min), unit.slope(unit.max)]));
+  const demand = (price: number): number[] => units.map((unit, i) => open[i] ? demandOf(unit, price) : 0);
+  const { amounts, price } = clearMarket(demand, budget, 2 * steepest || 1);
+  if (Math.abs(sum(amounts) - budget) > 1e-12 * sum(amounts.map(Math.abs))) return undefined;
+  const total = sum(units.map((unit, i) => open[i] ? unit.output(amounts[i]) : 0));
+  return { amounts, open: [...open], total, upperBound: total, price };
+}
+
+/**
+ * Outer approximation. Each curve is replaced by tangents, q <= (Q(t) − Q′(t) t) z + Q′(t) u, and HiGHS bounds the
+ * optimum from above. The z on the intercept makes the relaxation tight, which is why 100 units take under a second.
+ */
+async function searchOpenSets(units: readonly KnownUnit[], budget: number): Promise<Optimum | undefined> {
+  const grids = units.map(({ min, max }) => linspace(min, max, 9));
+  const uUnit = maxAbs(grids.flat()) || 1,
+    qUnit = maxAbs(units.flatMap((unit, i) => grids[i].map((u) => unit.output(u)))) || 1;
+  const [u, z, q] = [0, 1, 2].map((k) => (i: number): number => 3 * i + k);
+  const columns = units.flatMap((): Column[] => [
+    { cost: 0, low: -1, high: 1 },
+    { cost: 0, low: 0, high: 1, integer: true },
+    { cost: -1, low: -Infinity, high: Infinity },
+  ]);
+  const tangent = (i: number, t: number): Row => {
+    const slope = units[i].slope(t), intercept = units[i].output(t) - slope * t;
+    return { terms: [[q(i), 1], [z(i), -intercept / qUnit], [u(i), -slope * uUnit / qUnit]], high: 0 };
+  };
+  const rows = units.flatMap(({ min, max }, i): Row[] => [
+    { terms: [[u(i), 1], [z(i), -min / uUnit]], low: 0 },
+    { terms: [[u(i), 1], [z(i), -max / uUnit]], high: 0 },
+    ...grids[i].map((t) => tangent(i, t)),
+  ]);
+  rows.push({ terms: units.map((_, i) => [u(i), 1]), low: budget / uUnit, high: budget / uUnit });
+
+  let best: Optimum | undefined, upperBound = Infinity;
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const outcome = await solveMilp(columns, rows);
+    if (!("x" in outcome)) break;
+    upperBound = -outcome.bound * qUnit;
+    const open = units.map((_, i) => outcome.x[z(i)] > 0.5), point = equalSlopes(units, open, budget);
+    if (!point) { // The set holds the budget only within HiGHS's tolerance, so it is ruled out.
+      rows.push({ terms: open.map((on, i) => [z(i), on ? -1 : 1]), low: 1 - open.filter(Boolean).length });
+      continue;
+    }
+    if (!best || point.total > best.total) best = point;
+    if (upperBound - best.total <= GAP * Math.max(qUnit, Math.abs(best.total))) break;
+    // Shut units get a tangent where they would run at this price, which is where a better set would put them.
+    rows.push(...units.map((unit, i) => tangent(i, open[i] ? point.amounts[i] : demandOf(unit, point.price))));
+  }
+  return best && { ...best, upperBound: Math.max(upperBound, best.total) };
+}
+
+/**
+ * The best way to spend exactly the budget on units with known concave curves, each of which may be shut.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { optimalAllocation } from "setpoint";
+ *
+ * const unit = (name: string, size: number) => {
+ *   return { name, min: 1, max: 9, output: (u: number) => size * Math.log(u), slope: (u: number) => size / u };
+ * };
+ * const { amounts } = await optimalAllocation({ units: [unit("A", 2), unit("B", 1)], budget: 12 });
+ * assert.ok(Math.abs(amounts[0] - 8) < 1e-9);
+ * ```
+ */
+export async function optimalAllocation(
+  problem: { units: readonly KnownUnit[]; budget: number },
+  options: OptimumOptions = {},
+): Promise<Optimum> {
+  checkKeys("field of the problem", problem, ["units", "budget"]);
+  const { units, budget } = problem,
+    { open } = withDefaults<OptimumOptions>("optimalAllocation", options, { open: undefined });
+  checkUnits(units);
+  checkNumber("The budget", budget);
+  units.forEach(checkCurve);
+  if (open !== undefined) checkList('Option "open"', open, units.length);
+  const optimum = open ? equalSlopes(units, open, budget) : await searchOpenSets(units, budget);
+  if (optimum) return optimum;
+  const usable = units.filter((_, i) => open?.[i] ?? true);
+  const least = sum(usable.map(({ min }) => min)), most = sum(usable.map(({ max }) => max));
+  throw new RangeError(
+    `${open ? "The open units cannot" : "No set of open units can"} take exactly the budget ${budget}; ` +
+      `a budget from ${least} to ${most} would work`,
+  );
+}

@@ -1,0 +1,114 @@
+/** Exact search over pieces: best-first branch and bound on the Lagrangian bound, with HiGHS behind it. */
+import TinyQueue from "tinyqueue";
+import { type Column, type Row, solveMilp } from "../../numerics/milp.ts";
+import { maxAbs } from "../../numerics/vectors.ts";
+import { type Bound, lagrangianBound, type PieceProblem } from "./piece_bound.ts";
+import { budgetTolerance, fillPieces, type Piece } from "./pieces.ts";
+import type { Allocation } from "./units.ts";
+
+/** One of several problems of which the cheapest is wanted. It is built only if the search gets to its floor. */
+export interface Root {
+  /** No solution of this root, nor of the roots that follow it, costs less. */
+  floor: number;
+  build(): { problem: PieceProblem; constant: number; following: Root[] };
+}
+
+/** The outcome of a search. At the node limit, `best` is feasible but not proved the cheapest, and may be missing. */
+export interface Found {
+  status: "optimal" | "infeasible" | "node-limit";
+  best?: Allocation & { cost: number };
+  nodes: number;
+}
+
+interface Node {
+  problem: PieceProblem;
+  constant: number;
+  bound: Bound;
+}
+
+type Entry = { floor: number; age: number } & ({ root: Root } | { node: Node });
+
+/** Splits the torn unit's pieces in two: on against off while that is open, then the picked piece against the rest. */
+function branch({ problem, bound }: Node, unit: number): PieceProblem[] {
+  const pieces = problem.choices[unit], picked = bound.picked[unit];
+  const alike = pieces.filter(({ open }) => open === picked.open);
+  const kept = alike.length < pieces.length ? alike : [picked];
+  return [pieces.filter((p) => !kept.includes(p)), kept]
+    .map((part) => ({ ...problem, choices: problem.choices.with(unit, part) }));
+}
+
+/**
+ * Finds the cheapest solution among the roots. The worst case is exponential, so after `nodeLimit` branchings the
+ * search goes depth first for any solution at all, and after twice as many it gives up.
+ */
+export function searchPieces(first: Root, nodeLimit: number): Found {
+  const queue = new TinyQueue<Entry>([], (a, b) => a.floor - b.floor || b.age - a.age), dive: Entry[] = [];
+  let nodes = 0, branchings = 0, best: Found["best"];
+  const solve = (problem: PieceProblem, constant: number): Entry[] => {
+    nodes++;
+    const bound = lagrangianBound(problem);
+    if (!bound || constant + bound.value >= (best?.cost ?? Infinity)) return [];
+    if (bound.torn !== undefined) {
+      return [{ floor: constant + bound.value, age: nodes, node: { problem, constant, bound } }];
+    }
+    const point = fillPieces(bound.picked, problem.budget);
+    if (point) best = { ...point, cost: constant + point.cost };
+    return [];
+  };
+  queue.push({ floor: first.floor, age: 0, root: first });
+  for (let entry = queue.pop(); entry; entry = dive.pop() ?? queue.pop()) {
+    const diving = branchings >= nodeLimit;
+    if (diving && (best || branchings >= 2 * nodeLimit)) return { status: "node-limit", best, nodes };
+    if (best && entry.floor >= best.cost - 1e-14 * Math.abs(best.cost)) break;
+    if ("root" in entry) {
+      const { problem, constant, following } = entry.root.build();
+      for (const root of following) queue.push({ floor: root.floor, age: nodes, root });
+      for (const next of solve(problem, constant)) queue.push(next);
+    } else {
+      const { node } = entry;
+      branchings++;
+      const children = branch(node, node.bound.torn!).flatMap((problem) => solve(problem, node.constant));
+      for (const child of children.sort((a, b) => b.floor - a.floor)) (diving ? dive : queue).push(child);
+    }
+  }
+  // A dive that ends here was not in order of bounds, so it proves infeasibility but not optimality.
+  return { status: !best ? "infeasible" : branchings > nodeLimit ? "node-limit" : "optimal", best, nodes };
+}
+
+/** The pieces that HiGHS picks: a binary and a position within the piece for each. */
+async function pickByHighs(choices: PieceProblem["choices"], budget: number): Promise<Piece[] | undefined> {
+  const all = choices.flat();
+  const amountUnit = maxAbs(all.flatMap(({ low, high }) => [low, high])) || 1;
+  const costs = all.map(({ low, high, constant, slope }) => [constant + slope * low, slope * (high - low)]);
+  const costUnit = maxAbs(costs.flat()) || 1;
+  const columns = costs.flat().map((cost, j): Column => ({
+    cost: cost / costUnit,
+    low: 0,
+    high: 1,
+    integer: j % 2 === 0,
+  }));
+  const spent = all.flatMap(({ low, high }) => [low, high - low]).map((amount, j) => [j, amount / amountUnit] as const);
+  const rows: Row[] = [{ terms: spent, low: budget / amountUnit, high: budget / amountUnit }];
+  let k = 0;
+  for (const pieces of choices) {
+    const binaries = pieces.map(() => 2 * k++);
+    rows.push({ terms: binaries.map((j) => [j, 1]), low: 1, high: 1 });
+    for (const j of binaries) rows.push({ terms: [[j + 1, 1], [j, -1]], high: 0 });
+  }
+  const outcome = await solveMilp(columns, rows);
+  return "x" in outcome ? all.filter((_, k) => outcome.x[2 * k] > 0.5) : undefined;
+}
+
+/** Solves a problem with linear costs. That is a MILP, so HiGHS takes over at the node limit. */
+export async function solveLinearPieces(
+  choices: PieceProblem["choices"],
+  budget: number,
+  nodeLimit: number,
+): Promise<Found> {
+  const problem = { choices, switches: 0, budget, tolerance: budgetTolerance(choices) };
+  const found = searchPieces({ floor: -Infinity, build: () => ({ problem, constant: 0, following: [] }) }, nodeLimit);
+  if (found.status !== "node-limit") return found;
+  // Only the picks are taken from HiGHS. The amounts are recomputed, so its tolerances never reach a trial.
+  const picked = await pickByHighs(choices, budget), point = picked && fillPieces(picked, budget);
+  return point && point.cost < (found.best?.cost ?? Infinity) ? { ...found, best: point } : found;
+}

@@ -1,0 +1,37 @@
+/** Which units a geometry step should disturb, and in which direction: Paper A, Sections 3.2 and 3.3. */
+import { maxAbs, mean } from "../../numerics/vectors.ts";
+
+/** The way in which a unit should preferably be moved, eqs. (18) to (20). */
+export type Direction = "decrease" | "none" | "increase";
+
+/** Eq. (21): move a neutral unit the way that its cost model expects to pay. */
+export function promisingDirection(slope: number, flatSlope: number): Direction {
+  return slope >= -flatSlope ? "decrease" : "increase";
+}
+
+/** v_l and v_r of eqs. (18) to (20). */
+export function sideCosts(direction: Direction): [left: number, right: number] {
+  return [direction === "decrease" ? -1 : 0, direction === "increase" ? -1 : 0];
+}
+
+/**
+ * Eq. (26), from each unit's costs while it was open. The mean of 1/f ranks units only if all costs have one sign,
+ * so where they do not, units are ranked by their mean cost.
+ */
+export function measuredImportance(costs: readonly number[][]): number[] {
+  const oneSign = [1, -1].some((sign) => costs.every((own) => own.every((f) => Math.sign(f) === sign)));
+  if (oneSign) return costs.map((own) => mean(own.map((f) => 1 / f)));
+  const means = costs.map(mean), largest = maxAbs(means) || 1;
+  return means.map((f) => -f / largest);
+}
+
+/**
+ * Eqs. (27) and (28), with the lacking units set to 0 first, so that W lies in [0, 1] as Section 3.5 assumes.
+ * As printed, (28) gives weights near 50 on the paper's case, and shutting a unit then costs less than moving one.
+ */
+export function disturbanceWeights(importance: readonly number[], lacking: readonly boolean[]): number[] {
+  const lowest = importance.reduce((a, b) => Math.min(a, b), 0);
+  const shifted = importance.map((value, i) => lacking[i] ? 0 : value - lowest + 1);
+  const largest = Math.max(1, maxAbs(shifted));
+  return shifted.map((value) => value / largest);
+}

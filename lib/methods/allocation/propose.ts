@@ -1,0 +1,112 @@
+/** Paper A, Algorithm 2, lines 3 to 5: choosing the next trial. */
+import { deriveSeed, seededRandom } from "../../numerics/random.ts";
+import { range, sum } from "../../numerics/vectors.ts";
+import { type GeometryUnit, solveFeasibleGeometry, solvePrioritisedGeometry } from "./geometry.ts";
+import { interpolate, lineThrough, newestPartner, type Region, regress, type Sample } from "./models.ts";
+import type { Found } from "./piece_search.ts";
+import { disturbanceWeights, measuredImportance, promisingDirection, sideCosts } from "./priorities.ts";
+import { type AllocatorState, operatingPoint, type Proposal } from "./state.ts";
+import { type ModelledUnit, solveSubproblem } from "./subproblem.ts";
+import { type Allocation, amountTolerance } from "./units.ts";
+
+/** U_all of one unit, oldest first, and the region in which its samples count. */
+interface Evidence {
+  samples: Sample[];
+  region: Region;
+}
+
+/** Geometry trials count as samples too, though line 27 names only u⁺. */
+function gatherEvidence({ problem, settings, trials, centres, radii }: AllocatorState): Evidence[] {
+  return problem.units.map((unit, i) => {
+    const all = trials.map(({ amounts, outputs }) => ({ u: amounts[i], f: -outputs[i] }));
+    const region = {
+      centre: all[centres[i]],
+      radius: radii[i],
+      reach: settings.reach,
+      tolerance: amountTolerance(unit),
+    };
+    return { samples: all.filter((_, k) => trials[k].open[i]), region };
+  });
+}
+
+/** A radius that has shrunk to rounding level cannot be poised, and asks for nothing. */
+function isLacking({ samples, region }: Evidence): boolean {
+  return region.radius > 4 * region.tolerance && !newestPartner(samples, region);
+}
+
+/** A unit that is not poised keeps its last slope. That is how a shut unit can be opened again. */
+function fitModels(state: AllocatorState, evidence: Evidence[]): void {
+  const { model, maxSamples, mergeDistance } = state.settings;
+  state.models = evidence.map(({ samples, region }, i) => {
+    const line = model === "interpolation"
+      ? interpolate(samples, region)
+      : regress(samples, region, { maxSamples, mergeDistance: mergeDistance[i] });
+    return line ?? lineThrough(region.centre, state.models[i].slope);
+  });
+}
+
+/** Line 3, in batches of at most `maxLacking` units (Section 4.2). Shut units need no geometry (Section 2.1.4). */
+function lackingBatches(state: AllocatorState, evidence: Evidence[]): number[][] {
+  const { open } = operatingPoint(state), size = state.settings.maxLacking;
+  const lacking = range(open.length).filter((i) => open[i] && isLacking(evidence[i]));
+  return range(Math.ceil(lacking.length / size)).map((k) => lacking.slice(k * size, (k + 1) * size));
+}
+
+/** The units with their trust regions and models. */
+export function modelledUnits({ problem, trials, centres, radii, models }: AllocatorState): ModelledUnit[] {
+  return problem.units.map(({ name, min, max }, i) => {
+    const { slope, intercept } = models[i];
+    return { name, min, max, centre: trials[centres[i]].amounts[i], radius: radii[i], slope, intercept };
+  });
+}
+
+function geometryUnits(state: AllocatorState, evidence: Evidence[], batch: number[]): GeometryUnit[] {
+  const { ranking, directions, flatSlope, geometryMargin, ties, seed } = state.settings;
+  const units = modelledUnits(state), { open } = operatingPoint(state);
+  const lacking = units.map((_, i) => batch.includes(i));
+  const importance = ranking
+    ? units.map(({ name }) => ranking.indexOf(name) / units.length)
+    : measuredImportance(evidence.map(({ samples }) => samples.map(({ f }) => f)));
+  const weights = disturbanceWeights(importance, lacking);
+  const random = ties === "random" ? seededRandom(deriveSeed(seed, `trial ${state.trials.length}`)) : undefined;
+  return units.map(({ name, min, max, centre, radius, slope }, i) => {
+    const automatic = lacking[i] ? "none" : promisingDirection(slope, flatSlope);
+    const costs = sideCosts(Object.hasOwn(directions, name) ? directions[name] : automatic);
+    // Left and right are often equally good. These costs, far below any other term, single out one minimiser.
+    if (lacking[i]) costs[1] += 1e-6 * (random?.normal() ?? 0.5 ** batch.indexOf(i));
+    const own = { open: open[i], lacking: lacking[i], margin: geometryMargin[i], weight: weights[i], sideCosts: costs };
+    return { name, min, max, centre, radius, ...own };
+  });
+}
+
+function solveGeometry(state: AllocatorState, evidence: Evidence[], batch: number[]): Found | Promise<Found> {
+  const solve = state.settings.geometry === "feasible" ? solveFeasibleGeometry : solvePrioritisedGeometry;
+  return solve(geometryUnits(state, evidence, batch), sum(state.problem.start), state.settings.nodeLimit);
+}
+
+/** Chooses the next trial, and notes in the state which lacking units it has dealt with. */
+export async function propose(state: AllocatorState): Promise<Proposal> {
+  const { start } = state.problem;
+  let nodes = 0;
+  const proposal = (kind: Proposal["kind"], { amounts, open }: Allocation): Proposal => {
+    return { amounts: [...amounts], open: [...open], kind, radii: [...state.radii], nodes };
+  };
+  if (state.trials.length === 0) return proposal("start", { amounts: [...start], open: start.map(() => true) });
+
+  const evidence = gatherEvidence(state);
+  fitModels(state, evidence);
+  state.batches ??= lackingBatches(state, evidence); // Line 3.
+  while (state.batches.length > 0) { // Line 4.
+    const batch = state.batches.shift()!.filter((i) => isLacking(evidence[i])); // An earlier trial may have served some.
+    if (batch.length === 0) continue;
+    const found = await solveGeometry(state, evidence, batch);
+    nodes += found.nodes;
+    if (found.best) return proposal("geometry", found.best);
+    // The splitting of Section 2.2. A lone unit that cannot be served keeps its old slope.
+    const half = Math.floor(batch.length / 2);
+    if (half > 0) state.batches.unshift(batch.slice(0, half), batch.slice(half));
+  }
+  const found = await solveSubproblem(modelledUnits(state), sum(start), state.settings.nodeLimit); // Line 5.
+  nodes += found.nodes;
+  return proposal("greedy", found.best ?? operatingPoint(state));
+}

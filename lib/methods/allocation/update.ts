@@ -1,0 +1,70 @@
+/** Paper A, Algorithm 2, lines 7 to 27: learning from a trial. */
+import { sum } from "../../numerics/vectors.ts";
+import { modelledUnits } from "./propose.ts";
+import type { Settings } from "./settings.ts";
+import { type AllocatorState, type AllocatorStatus, operatingPoint, type Proposal, type Trial } from "./state.ts";
+import { lagrangianGradient, type ModelledUnit } from "./subproblem.ts";
+import { amountTolerance } from "./units.ts";
+
+/**
+ * ρ of eq. (9) for each unit, or nothing for one that is shut or did not move (Section 2.4).
+ * Section 4.2.1 takes ρ on pressures. Since (33) is affine, it is the same on outputs.
+ */
+function predictionQuality(state: AllocatorState, units: ModelledUnit[], trial: Trial): (number | undefined)[] {
+  return units.map((unit, i) => {
+    const step = trial.amounts[i] - unit.centre;
+    if (!trial.open[i] || Math.abs(step) <= amountTolerance(unit)) return undefined;
+    const atCentre = state.trials[state.centres[i]].outputs[i];
+    const actual = trial.outputs[i] - atCentre, predicted = -unit.slope * step, rounding = 1e-14 * Math.abs(atCentre);
+    // A model that predicts no change is right if there is none.
+    return Math.abs(predicted) > rounding ? actual / predicted : Number(Math.abs(actual) <= rounding);
+  });
+}
+
+/**
+ * Algorithm 1: whose radii to reduce. Line 12 as printed is Option 2 of Section 5.2, but the paper's results use
+ * Option 1, which reduces the radius of every open unit.
+ */
+function criticalUnits(units: ModelledUnit[], trial: Trial, settings: Settings): boolean[] {
+  const { criticality, criticalityThreshold, gradientFloor } = settings;
+  if (criticality === "skip") return units.map(() => false);
+  const small = lagrangianGradient(units, trial).map((g, i) =>
+    trial.open[i] && criticalityThreshold * Math.max(Math.abs(g), gradientFloor) < units[i].radius
+  );
+  return criticality === "all" && small.includes(true) ? trial.open : small;
+}
+
+/** The two stopping rules of Section 2.7. */
+function stoppingRule({ settings, trials }: AllocatorState, trial: Trial, previous: Trial): AllocatorStatus {
+  const { minImprovement, maxEvaluations = Infinity, minRadius } = settings;
+  const atMinima = trial.radii.every((radius, i) => !trial.open[i] || radius <= minRadius[i]);
+  const gain = trial.total - previous.total;
+  if (minImprovement !== undefined && atMinima && gain <= minImprovement * Math.abs(previous.total)) return "converged";
+  return trials.length >= maxEvaluations ? "evaluation-limit" : "running";
+}
+
+/** Records the outputs of a proposal. After a greedy one it updates radii and centres, and ends the iteration. */
+export function update(state: AllocatorState, proposal: Proposal, outputs: number[]): void {
+  const trial: Trial = { ...proposal, outputs, total: sum(outputs), accepted: proposal.kind === "start" };
+  state.trials.push(trial); // Line 27.
+  if (trial.kind !== "greedy") return;
+
+  const { settings } = state, units = modelledUnits(state), previous = operatingPoint(state);
+  const reduce = (chosen: boolean[], factor: number): void => {
+    state.radii = state.radii.map((radius, i) => chosen[i] ? Math.max(factor * radius, settings.minRadius[i]) : radius);
+  };
+  const bad = predictionQuality(state, units, trial).map((rho) => rho !== undefined && rho < settings.minQuality);
+  if (bad.includes(true)) reduce(bad, settings.shrink); // Lines 11 to 15, eq. (10).
+  else reduce(criticalUnits(units, trial, settings), settings.criticalityShrink); // Line 9.
+
+  // Line 17 is used and not eq. (11), which can be 0/0. A gain at rounding level is no gain.
+  trial.accepted = trial.total - previous.total > 1e-12 * sum(previous.outputs.map(Math.abs));
+  if (trial.accepted) {
+    // Centres move only on acceptance (Section 3.1), and a shut unit keeps its last one.
+    state.centres = state.centres.map((centre, i) => trial.open[i] ? state.trials.length - 1 : centre);
+  } else if (state.radii.every((radius, i) => radius === trial.radii[i])) {
+    reduce(units.map(() => true), settings.shrink); // Lines 21 to 25.
+  }
+  state.batches = null;
+  state.status = stoppingRule(state, trial, previous);
+}

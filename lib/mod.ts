@@ -1,0 +1,11 @@
+/**
+ * Setpoint's methods, plants and sweeps. It loads no plotting and no data frames; those are in `setpoint/notebook`.
+ *
+ * @module
+ */
+export * from "./methods/allocation/mod.ts";
+export * from "./methods/priority_regression/mod.ts";
+export { type Random, seededRandom } from "./numerics/random.ts";
+export { linspace, mean, median, range, sum } from "./numerics/vectors.ts";
+export * from "./plants/gas_lift_curves/mod.ts";
+export * from "./sweep/mod.ts";

@@ -1,0 +1,3 @@
+/** Parameter sweeps. */
+export type { Grid, Point } from "./grid.ts";
+export { type PointContext, sweep, type SweepOptions, type SweepResult } from "./sweep.ts";
