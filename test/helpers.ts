@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -51,3 +52,11 @@ export function integer(random, low, high) {
 export function combinations(lists) {
   return lists.reduce((all, list) => all.flatMap((head) => list.map((entry) => [...head, entry])), [[]]);
 }
+
+/** The files under a folder of the project, relative to it. */
+export function filesUnder(folder, ending) {
+  return readdirSync(join(ROOT, folder), { recursive: true }).map((name) => name.replaceAll("\\", "/"))
+    .filter((name) => name.endsWith(ending) && !name.includes(".ipynb_checkpoints")).sort();
+}
+
+export const notebookNames = () => filesUnder("notebooks", ".ipynb");

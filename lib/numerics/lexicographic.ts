@@ -109,16 +109,13 @@ function advance(search: Search, target: Float64Array): "arrived" | "blocked" {
  * Releases an inequality that holds the level back, and returns the minimiser without it.
  * The test is whether that minimiser lies on the allowed side. It says the same as the multiplier's sign, but its
  * error grows with the condition number and not with its square.
- *
- * With `idleToo`, one that makes no visible difference is released as well. Under very uneven weights such a
- * constraint can hide that another is in the way.
  */
-function release(search: Search, level: Level, idleToo: boolean): Float64Array | undefined {
+function release(search: Search, level: Level): Float64Array | undefined {
   for (let left = search.working.length; left > 0; left--) {
     const candidate = search.working.shift()!;
     const target = faceMinimiser(search, level, search.working);
     const gain = slack(candidate, target) - slack(candidate, search.x);
-    if (gain > (idleToo ? -ROUNDING : ROUNDING) * magnitude(candidate, target)) return target;
+    if (gain > ROUNDING * magnitude(candidate, target)) return target;
     search.working.push(candidate);
   }
 }
@@ -137,10 +134,9 @@ function minimise(search: Search, level: Level, goodEnough = (): boolean => fals
     }
     // Working sets recur only at a degenerate corner. Taking the first inequality first then ends the cycle (Bland).
     const face = search.working.map((inequality) => inequalities.indexOf(inequality)).sort((a, b) => a - b);
-    const recurs = seen.has(face.join());
-    if (recurs) search.working = face.map((i) => inequalities[i]);
+    if (seen.has(face.join())) search.working = face.map((i) => inequalities[i]);
     seen.add(face.join());
-    target = release(search, level, !recurs);
+    target = release(search, level);
     if (!target) return;
   }
   throw new Error(`The active-set method did not settle in ${limit} steps; remove constraints that nearly coincide`);

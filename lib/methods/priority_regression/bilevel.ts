@@ -66,7 +66,9 @@ function buildSystem({ levels, constraints, parameters }: ScaledProblem): System
   // Eq. (9d): 2 Aᵀ (A x − b) − Σᵢ λᵢ ∇hᵢ = 0.
   const stationarity = a.map((column, j) => {
     const row = widen([...a.map((other) => 2 * dot(column, other) / unit), ...own.map(({ row }) => -row[j])]);
-    return tight(atLeast(row, 2 * dot(column, b) / unit));
+    // These rows may depend on each other, and rounding in a right side that should be 0 would make them conflict.
+    const moment = Math.abs(dot(column, b)) > 1e-15 * norm(column) * norm(b) ? dot(column, b) : 0;
+    return tight(atLeast(row, 2 * moment / unit));
   });
   const pairs = own.map(({ text, equality, row, bound, size: scale }, i) => ({
     text,

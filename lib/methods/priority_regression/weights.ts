@@ -40,7 +40,10 @@ function solveNormalEquations({ columns, values, rootWeights }: Squares): Float6
   return Float64Array.from(cholesky.solve(Matrix.columnVector(a.map((column) => dot(column, b)))).to1DArray());
 }
 
-/** Fits all levels at once, with a finite weight between them. Every constraint then holds for every level. */
+/**
+ * Fits all levels at once, with a finite weight between them. Every constraint then holds for every level.
+ * Where the heavy samples disagree with each other, rounding moves the answer by about the weight times 1e-15.
+ */
 export function fitByWeights(problem: RegressionProblem, options: WeightOptions = {}): WeightedFit {
   const { weight, solver } = withDefaults<Required<WeightOptions>>("fitByWeights", options, {
     weight: 1e6,

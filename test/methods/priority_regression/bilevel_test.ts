@@ -23,7 +23,8 @@ Deno.test("the paper's routes agree with the cascade, with constraints on either
       assertClose(residuals(fit), expected, 1e-7 * size, `${complementarity}, seed ${seed}`);
     }
     if (seed % 2 === 0) continue;
-    assertClose(residuals(fitByWeights(problem, { weight: 1e14 })), expected, 1e-7 * size, `weights, seed ${seed}`);
+    // The weighted fit is off by a few hundred over the weight, plus rounding of the weight times 1e-15.
+    assertClose(residuals(fitByWeights(problem, { weight: 1e10 })), expected, 1e-5 * size, `weights, seed ${seed}`);
   }
 });
 

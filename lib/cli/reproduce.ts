@@ -1,0 +1,94 @@
+/** `setpoint reproduce`. */
+import { join, relative, resolve } from "node:path";
+import { checkChoice } from "../checks.ts";
+import { alignColumns } from "../notebook/table.ts";
+import { executeNotebook } from "../runner/execute.ts";
+import { type Notebook, readNotebook, serialiseNotebook } from "../runner/notebook_file.ts";
+import { mapSideBySide } from "../runner/pool.ts";
+import { PROJECT_ROOT } from "../runner/project.ts";
+import { type NotebookRun, problemsOf, type Report } from "../runner/report/contents.ts";
+import { writeIntoReport, writeReport, writeWhole } from "../runner/report/write.ts";
+import { type Paper, PAPERS } from "../studies/papers.ts";
+import { cellSecondsOption, interruption, numberOption, StatusLine } from "./terminal.ts";
+
+interface Options {
+  quick?: boolean;
+  out: string;
+  jobs?: string;
+  timeout: string;
+  refresh?: boolean;
+  json?: boolean;
+}
+
+const NOTEBOOKS = join(PROJECT_ROOT, "notebooks");
+
+const INTRODUCTION = "An independent replication of J. R. Andersen, Contributions to optimizing control " +
+  "(doctoral thesis, NTNU, 2023:127). Each row is a claim of the thesis, and links to the notebook that tests it. " +
+  "Our numbers and the verdicts were computed by this run.";
+
+function choosePapers(letters: string[]): readonly Paper[] {
+  const wanted = letters.map((letter) => letter.toLowerCase());
+  for (const letter of wanted) checkChoice("paper", letter, PAPERS.map((paper) => paper.letter));
+  return PAPERS.filter(({ letter }) => wanted.length === 0 || wanted.includes(letter));
+}
+
+async function readNotebooks({ folder }: Paper): Promise<{ name: string; notebook: Notebook }[]> {
+  const files = [...Deno.readDirSync(join(NOTEBOOKS, folder))].map(({ name }) => `${folder}/${name}`);
+  const names = files.filter((name) => name.endsWith(".ipynb")).sort();
+  return await Promise.all(names.map(async (name) => ({ name, notebook: await readNotebook(join(NOTEBOOKS, name)) })));
+}
+
+/** Makes the folder before anything runs, so that a bad one costs no time. */
+async function prepareFolder(out: string): Promise<void> {
+  if (relative(NOTEBOOKS, resolve(out)) === "") {
+    throw new RangeError("--out is the folder of the notebooks themselves; give another, or use --refresh");
+  }
+  await Deno.mkdir(out, { recursive: true }).catch((error) => {
+    throw new RangeError(`--out ${out} cannot be used as a folder (${error.message}); give another`);
+  });
+}
+
+/** Runs the papers' notebooks side by side and writes the report. It fails if a cell fails or a claim is missing. */
+export async function reproduce(
+  letters: string[],
+  { quick, out, jobs, timeout, refresh, json }: Options,
+): Promise<void> {
+  const papers = choosePapers(letters), cellSeconds = cellSecondsOption(timeout), started = performance.now();
+  const workers = jobs === undefined
+    ? navigator.hardwareConcurrency
+    : numberOption("--jobs", jobs, { min: 1, integer: true });
+  const notebooks = (await Promise.all(papers.map(readNotebooks))).flat(),
+    status = new StatusLine(),
+    signal = interruption();
+  await prepareFolder(out);
+  console.error(`Running ${notebooks.length} notebooks, ${Math.min(workers, notebooks.length)} at a time`);
+
+  const runs = await mapSideBySide(notebooks, workers, async ({ name, notebook }): Promise<NotebookRun> => {
+    const onCell = (cell: number, cells: number): void => status.update(name, cell, cells),
+      path = join(NOTEBOOKS, name);
+    const execution = await executeNotebook(notebook, path, { cellSeconds, quick, onCell, signal });
+    await writeIntoReport(out, { name, execution });
+    if (refresh && !execution.failure) await writeWhole(path, serialiseNotebook(execution.notebook));
+    status.finish(name, `${execution.failure ? "FAILED " : "done   "}  ${name} (${execution.seconds.toFixed(1)} s)`);
+    return { name, execution };
+  });
+  const sections = papers.map(({ title, claims, folder }) => {
+    return { title, claims, runs: runs.filter(({ name }) => name.startsWith(`${folder}/`)) };
+  });
+  const seconds = (performance.now() - started) / 1000;
+  const report: Report = {
+    title: "Setpoint: the thesis's claims and our results",
+    introduction: INTRODUCTION,
+    sections,
+    seconds,
+  };
+  const claims = await writeReport(out, report), problems = problemsOf(report);
+
+  const rows = claims.map(({ id, verdict, statement, caveat }) => [id, caveat ? `${verdict}*` : verdict, statement]);
+  console.log(
+    json ? JSON.stringify(claims, null, 2) : alignColumns([["claim", "verdict", "the thesis says"], ...rows]),
+  );
+  if (!json && claims.some(({ caveat }) => caveat)) console.log("* from a shortened run, or with changed parameters");
+  console.error(`Report: ${resolve(out, "index.html")} (${seconds.toFixed(0)} s)`);
+  if (problems.length > 0) throw new Error(problems.join("\n"));
+}

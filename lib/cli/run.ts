@@ -1,0 +1,41 @@
+/** `setpoint run`. */
+import { basename, extname, join, resolve } from "node:path";
+import { checkChoice, describe } from "../checks.ts";
+import { alignColumns } from "../notebook/table.ts";
+import { describeFailure, executeNotebook } from "../runner/execute.ts";
+import { readNotebook } from "../runner/notebook_file.ts";
+import { writeAlone } from "../runner/report/write.ts";
+import { cellSecondsOption, interruption, StatusLine } from "./terminal.ts";
+
+interface Options {
+  parameter?: string[];
+  quick?: boolean;
+  out?: string;
+  timeout: string;
+  json?: boolean;
+}
+
+function splitAssignment(text: string): [name: string, value: string] {
+  const at = text.indexOf("=");
+  if (at < 1) throw new SyntaxError(`-p ${describe(text)} sets nothing; write name=value, such as radius=500`);
+  return [text.slice(0, at).trim(), text.slice(at + 1)];
+}
+
+/** Runs a notebook and writes the result, which after a failure holds the outputs up to the cell that failed. */
+export async function run(path: string, { parameter = [], quick, out, timeout, json }: Options): Promise<void> {
+  const name = basename(path), file = resolve(out ?? join("report", `${basename(path, extname(path))}.html`));
+  checkChoice("ending of --out", extname(file).toLowerCase(), [".ipynb", ".html"]);
+  const overrides = new Map(parameter.map(splitAssignment)), cellSeconds = cellSecondsOption(timeout);
+  const status = new StatusLine(), onCell = (cell: number, cells: number): void => status.update(name, cell, cells);
+  const options = { cellSeconds, quick, overrides, onCell, signal: interruption() };
+  const execution = await executeNotebook(await readNotebook(path), path, options),
+    { claims, seconds, failure } = execution;
+  await writeAlone(file, { name, execution });
+  status.finish(name, `Wrote ${file} (${seconds.toFixed(1)} s)`);
+
+  if (json) console.log(JSON.stringify({ file, seconds, claims, failure }, null, 2));
+  else if (claims.length > 0) {
+    console.log(alignColumns(claims.map(({ id, verdict, caveat = "" }) => [id, verdict, caveat])));
+  }
+  if (failure) throw new Error(describeFailure(path, execution));
+}

@@ -1,0 +1,117 @@
+/** Figures: interactive where plotly.js is at hand, and a picture everywhere else. */
+import { Buffer } from "node:buffer";
+import type { Data, Layout } from "plotly.js-dist-min";
+import { checkKeys, checkList, checkNumber, withDefaults } from "../checks.ts";
+import { type Bundle, DISPLAY } from "./display.ts";
+import { axisTitle, type FigureSpec, type Panel, panelsOf } from "./figure_spec.ts";
+import { axisSuffix, plainLabel, toLayout, toTitle, toTraces } from "./plotly_parts.ts";
+import { assignColours, type Colour } from "./theme.ts";
+
+/** The MIME type of an interactive figure. */
+export const PLOTLY_MIME = "application/vnd.plotly.v1+json";
+
+/** A plotly.js figure. Build one with {@link figure} or {@link slider}, or from your own traces and layout. */
+export class Figure {
+  /** `points` is what is drawn, as a tidy table for saving as CSV. */
+  constructor(readonly data: Data[], readonly layout: Partial<Layout>, readonly points: readonly object[] = []) {}
+
+  async [DISPLAY](): Promise<Bundle> {
+    const { toPng } = await import("./render.ts"); // Loading the renderer takes seconds.
+    const png = Buffer.from(await toPng(this, 1.5)).toString("base64");
+    return {
+      [PLOTLY_MIME]: { data: this.data, layout: this.layout, config: { displaylogo: false, responsive: true } },
+      "image/png": png,
+      "text/plain": `Figure: ${this.layout.title?.text ?? "untitled"}`,
+    };
+  }
+}
+
+function tidy(panels: readonly Required<Panel>[]): object[] {
+  return panels.flatMap(({ title, series, x: xAxis, y: yAxis }) => {
+    const xName = axisTitle(xAxis), yName = axisTitle(yAxis) === xName ? `${xName}, y` : axisTitle(yAxis);
+    return series.flatMap(({ name, x, y }) =>
+      Array.from(y, (value, i) => ({ ...(title && { panel: title }), series: name, [xName]: x[i], [yName]: value }))
+    );
+  });
+}
+
+function coloursOf(panels: readonly Required<Panel>[]): Map<string, Colour> {
+  return assignColours(panels.flatMap(({ series }) => series.filter(({ colour }) => !colour).map(({ name }) => name)));
+}
+
+/**
+ * A figure in the project's theme.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { figure } from "setpoint/notebook";
+ *
+ * const curve = figure({
+ *   title: "A performance curve",
+ *   x: { label: "Lift gas", unit: "Sm³/h" },
+ *   y: { label: "Oil", unit: "Sm³/h" },
+ *   series: [{ name: "Well 1", x: [1, 2, 3], y: [5, 8, 9] }],
+ * });
+ * assert.equal(curve.points.length, 3);
+ * ```
+ */
+export function figure(spec: FigureSpec): Figure {
+  const panels = panelsOf(spec);
+  return new Figure(toTraces(panels, coloursOf(panels)), toLayout(spec.title, panels, spec.columns), tidy(panels));
+}
+
+/** Invisible points at the extremes of all steps, which hold a panel's axes still while the slider moves. */
+function corners(steps: readonly Required<Panel>[], panel: number): Data[] {
+  const [x, y] = (["x", "y"] as const).map((side) => {
+    const values = steps.flatMap(({ series }) => series.flatMap((one) => Array.from<unknown>(one[side])));
+    const drawn = Float64Array.from(values.filter((v) => Number.isFinite(v) && (!steps[0][side].log || Number(v) > 0)))
+      .sort();
+    return drawn.length > 0 ? [drawn[0], drawn.at(-1)!] : undefined;
+  });
+  const place = { xaxis: `x${axisSuffix(panel)}`, yaxis: `y${axisSuffix(panel)}`, showlegend: false };
+  return x && y ? [{ type: "scatter", mode: "markers", x, y, opacity: 0, hoverinfo: "skip", ...place } as Data] : [];
+}
+
+/**
+ * One figure with a slider over results that are already computed, since the kernel cannot hear a widget.
+ * All steps have the same panels. The picture shows the step with the index `active`, by default the first.
+ */
+export function slider(
+  label: string,
+  steps: readonly { value: number | string; figure: FigureSpec }[],
+  options: { active?: number } = {},
+): Figure {
+  checkList("The slider's list of steps", steps);
+  const { active } = withDefaults("slider", options, { active: 0 });
+  checkNumber('Option "active"', active, { min: 0, below: steps.length, integer: true });
+  steps.forEach((step) => checkKeys("field of a slider step", step, ["value", "figure"]));
+  const panels = steps.map((step) => panelsOf(step.figure)), colours = coloursOf(panels.flat());
+  panels.forEach((own, k) => checkList(`The list of panels of step ${k + 1}`, own, panels[0].length));
+  const traces = panels.flatMap((own, step) => toTraces(own, colours).map((trace) => ({ step, trace })));
+  const frame = panels[0].flatMap((_, k) => corners(panels.map((own) => own[k]), k));
+  const visibleAt = (
+    shown: number,
+  ): boolean[] => [...traces.map(({ step }) => step === shown), ...frame.map(() => true)];
+  const titles = steps.map((step) => `${step.figure.title} (${label}: ${step.value})`);
+  const layout = toLayout(titles[active], panels[active], steps[active].figure.columns), room = 70;
+  const control = {
+    active,
+    pad: { t: 50 },
+    currentvalue: { prefix: `${plainLabel(label)}: ` },
+    steps: steps.map(({ value }, k) => ({
+      label: plainLabel(String(value)),
+      method: "update" as const,
+      args: [{ visible: visibleAt(k) }, { title: toTitle(titles[k]) }],
+    })),
+  };
+  return new Figure(
+    [...traces.map(({ step, trace }) => ({ ...trace, visible: step === active })), ...frame],
+    {
+      ...layout,
+      height: layout.height! + room,
+      margin: { ...layout.margin, b: layout.margin!.b! + room },
+      sliders: [control],
+    },
+    panels.flatMap((own, k) => tidy(own).map((point) => ({ [label]: steps[k].value, ...point }))),
+  );
+}

@@ -1,0 +1,138 @@
+/** A page without a browser, in which plotly.js can lay out a figure. jsdom measures nothing, so that is added here. */
+// deno-lint-ignore-file no-explicit-any -- jsdom has no types, and Deno has none for the DOM.
+import { JSDOM } from "jsdom";
+
+type Element = any;
+type Box = Record<"x" | "y" | "width" | "height" | "left" | "top" | "right" | "bottom", number>;
+type Vertex = { x: number; y: number };
+
+/** Arial's advance widths in thousandths of an em, by class of character. Any other is 556 wide. */
+const ADVANCES: [RegExp, number][] = [
+  [/[ijl'|]/, 222],
+  [/[ .,:;!ftI/[\]]/, 278],
+  [/[r()²³-]/, 333],
+  [/[cksvxyzJ]/, 500],
+  [/[mMW%]/, 860],
+  [/[A-Zw]/, 690],
+  [/\u200b/, 0],
+];
+
+function box(x: number, y: number, width: number, height: number): Box {
+  return { x, y, width, height, left: x, top: y, right: x + width, bottom: y + height };
+}
+
+function textBox(text: Element): Box {
+  const size = parseFloat(text.style.fontSize) || 12, spans = [...text.querySelectorAll("tspan.line")];
+  const advance = (character: string): number => ADVANCES.find(([pattern]) => pattern.test(character))?.[1] ?? 556;
+  const widths = (spans.length > 0 ? spans : [text]).map((line) =>
+    [...line.textContent].reduce((width, character) => width + advance(character) * size / 1000, 0)
+  );
+  const width = Math.max(...widths), anchor = text.getAttribute("text-anchor");
+  const left = Number(text.getAttribute("x")) - (anchor === "middle" ? width / 2 : anchor === "end" ? width : 0);
+  return box(left, Number(text.getAttribute("y")) - 0.9 * size, width, size * (1.15 + 1.3 * (widths.length - 1)));
+}
+
+/** The box around an element's texts, which is all that plotly.js measures. */
+function boundingBox(element: Element): Box {
+  if (element.tagName === "text") return textBox(element);
+  const boxes = [...element.querySelectorAll("text")].map((text) => {
+    let { x, y, width, height } = textBox(text);
+    for (let node = text; node !== element; node = node.parentNode) {
+      const shift = /translate\(([-\d.e]+)[, ]+([-\d.e]+)/.exec(node.getAttribute("transform") ?? "");
+      if (shift) [x, y] = [x + Number(shift[1]), y + Number(shift[2])];
+    }
+    return box(x, y, width, height);
+  });
+  if (boxes.length === 0) return box(0, 0, 0, 0);
+  const left = Math.min(...boxes.map((b) => b.left)), top = Math.min(...boxes.map((b) => b.top));
+  return box(left, top, Math.max(...boxes.map((b) => b.right)) - left, Math.max(...boxes.map((b) => b.bottom)) - top);
+}
+
+const polylines = new WeakMap<Element, { outline: string; vertices: Vertex[] }>();
+
+/** A path as the polyline through the end points of its commands. Contour labels are placed along it. */
+function verticesOf(path: Element): Vertex[] {
+  const outline: string = path.getAttribute("d") ?? "", known = polylines.get(path);
+  if (known?.outline === outline) return known.vertices;
+  let x = 0, y = 0;
+  const vertices = [...outline.matchAll(/([MLCQHV])([^A-Za-z]*)/g)].map(([, command, text]) => {
+    const numbers = text.trim().split(/[ ,]+/).map(Number);
+    [x, y] = command === "H" ? [numbers[0], y] : command === "V" ? [x, numbers[0]] : numbers.slice(-2);
+    return { x, y };
+  });
+  polylines.set(path, { outline, vertices });
+  return vertices;
+}
+
+function walk(path: Element, distance: number): Vertex & { walked: number } {
+  const vertices = verticesOf(path);
+  let walked = 0;
+  for (let i = 1; i < vertices.length; i++) {
+    const from = vertices[i - 1], to = vertices[i], length = Math.hypot(to.x - from.x, to.y - from.y);
+    const share = (distance - walked) / length;
+    if (share <= 1) {
+      return { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y), walked: distance };
+    }
+    walked += length;
+  }
+  return { x: 0, y: 0, ...vertices.at(-1), walked };
+}
+
+/** Heat maps paint on a canvas. This one records the rectangles, and returns them as an SVG image. */
+function addCanvas(prototype: Element): void {
+  const painted = new WeakMap<Element, string[]>();
+  prototype.getContext = function (): Element {
+    const cells: string[] = [];
+    painted.set(this, cells);
+    return {
+      fillStyle: "",
+      fillRect(x: number, y: number, width: number, height: number): void {
+        cells.push(`<rect x="${x}" y="${y}" width="${width}" height="${height}" fill="${this.fillStyle}"/>`);
+      },
+      createImageData: (width: number, height: number) => ({
+        width,
+        height,
+        data: new Uint8ClampedArray(4 * width * height),
+      }),
+      putImageData({ width, data }: { width: number; data: Uint8ClampedArray }): void {
+        for (let i = 0; i < data.length / 4; i++) {
+          this.fillStyle = `rgba(${data.slice(4 * i, 4 * i + 3).join()},${data[4 * i + 3] / 255})`;
+          this.fillRect(i % width, Math.floor(i / width), 1, 1);
+        }
+      },
+    };
+  };
+  prototype.toDataURL = function (): string {
+    const frame = `viewBox="0 0 ${this.width} ${this.height}" preserveAspectRatio="none" shape-rendering="crispEdges"`;
+    const svg = `<svg xmlns="http://www.w3.org/2000/svg" ${frame}>${painted.get(this)?.join("") ?? ""}</svg>`;
+    return `data:image/svg+xml;base64,${btoa(svg)}`;
+  };
+}
+
+/** What the renderer uses of the page. */
+export interface PlotlyPage {
+  JSON: JSON;
+  Plotly: { toImage(figure: object, options: object): Promise<string> };
+}
+
+/** Opens a page and runs the plotly.js bundle in it. */
+export function openPlotlyPage(bundle: string): PlotlyPage {
+  const { window } = new JSDOM("<body></body>", { runScripts: "outside-only", pretendToBeVisual: true });
+  const measures: Record<string, (element: Element, distance: number) => unknown> = {
+    getBBox: boundingBox,
+    getBoundingClientRect: boundingBox,
+    getComputedTextLength: (element) => boundingBox(element).width,
+    getTotalLength: (element) => walk(element, Infinity).walked,
+    getPointAtLength: walk,
+  };
+  for (const [name, measure] of Object.entries(measures)) {
+    window.SVGElement.prototype[name] = function (distance: number): unknown {
+      return measure(this, distance);
+    };
+  }
+  addCanvas(window.HTMLCanvasElement.prototype);
+  window.URL.createObjectURL = (): string => "";
+  Object.assign(window, { structuredClone, TextDecoder, TextEncoder });
+  window.eval(bundle);
+  return window;
+}

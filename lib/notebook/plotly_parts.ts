@@ -1,0 +1,98 @@
+/** From a figure's description to plotly.js traces and layout. */
+import type { Data, Layout } from "plotly.js-dist-min";
+import { type Axis, axisTitle, type Panel, type Series } from "./figure_spec.ts";
+import { BASE_AXIS, BASE_LAYOUT, type Colour, PALETTE } from "./theme.ts";
+
+/** plotly.js reads tags such as <a> and <b> in its labels, and a pair of dollar signs as maths. */
+export function plainLabel(text: string): string {
+  return text.replace(/[&<>$]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** plotly.js numbers its axes x, x2, x3, ... */
+export function axisSuffix(panel: number): string {
+  return panel === 0 ? "" : String(panel + 1);
+}
+
+function look({ style = "line" }: Series, color: string): object {
+  const line = { color, width: 1.8 }, marker = { color, size: 6 };
+  return {
+    "line": { mode: "lines", line },
+    "dashed": { mode: "lines", line: { ...line, width: 1.4, dash: "dash" } },
+    "dotted": { mode: "lines", line: { ...line, width: 1.4, dash: "dot" } },
+    "markers": { mode: "markers", marker },
+    "crosses": { mode: "markers", marker: { color, size: 10, symbol: "cross-thin", line: { color, width: 2 } } },
+    "stars": { mode: "markers", marker: { color, size: 13, symbol: "star" } },
+    "line+markers": { mode: "lines+markers", line, marker },
+    "bars": { type: "bar", marker: { color } },
+  }[style];
+}
+
+/** The traces of all panels. A name enters the legend once. */
+export function toTraces(panels: readonly Required<Panel>[], colours: Map<string, Colour>): Data[] {
+  const listed = new Set<string>();
+  return panels.flatMap(({ series }, k) =>
+    series.map((one) => {
+      const name = plainLabel(one.name), showlegend = !listed.has(name) && one.x.length > 0;
+      if (showlegend) listed.add(name);
+      const x = Array.from<number | string>(one.x).map((value) =>
+        typeof value === "string" ? plainLabel(value) : value
+      );
+      const place = { xaxis: `x${axisSuffix(k)}`, yaxis: `y${axisSuffix(k)}`, legendgroup: name, showlegend };
+      const style = look(one, PALETTE[one.colour ?? colours.get(one.name)!]);
+      return { type: "scatter", name, x, y: Array.from(one.y), ...place, ...style } as Data;
+    })
+  );
+}
+
+function toAxis(axis: Axis, titled: boolean): object {
+  return {
+    ...BASE_AXIS,
+    ...(titled && { title: { text: plainLabel(axisTitle(axis)), font: { size: 13 }, standoff: 8 } }),
+    ...(axis.log && { type: "log", minexponent: 3 }),
+    ...(axis.range && { range: axis.range.map((limit) => axis.log ? Math.log10(limit) : limit) }),
+  };
+}
+
+/** A title at the top left. */
+export function toTitle(text: string): Layout["title"] {
+  return { text: plainLabel(text), x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 15 } };
+}
+
+/** Panels on a grid. An axis is titled unless its neighbour toward the edge has the same title. */
+export function toLayout(title: string, panels: readonly Required<Panel>[], columnsWanted?: number): Partial<Layout> {
+  const columns = Math.min(panels.length, columnsWanted ?? (panels.length === 4 ? 2 : 3));
+  const rows = Math.ceil(panels.length / columns);
+  const differs = (k: number, other: number, side: "x" | "y"): boolean =>
+    !panels[other] || axisTitle(panels[k][side]) !== axisTitle(panels[other][side]);
+  const xTitled = panels.map((_, k) => differs(k, k + columns, "x"));
+  const yTitled = panels.map((_, k) => k % columns === 0 || differs(k, k - 1, "y"));
+  // Heights are in pixels, and widths are shares of the plotting area.
+  const panelHeight = rows > 1 ? 180 : columns > 1 ? 250 : 310, margin = { l: 70, r: 20, t: 66, b: 56 };
+  const rowGap = xTitled.slice(0, -columns).includes(true) ? 84 : 62;
+  const columnGap = yTitled.some((titled, k) => titled && k % columns > 0) ? 0.12 : 0.075;
+  const area = rows * panelHeight + (rows - 1) * rowGap, width = (1 - (columns - 1) * columnGap) / columns;
+  const layout: Record<string, unknown> = {}, annotations: object[] = [];
+  panels.forEach((panel, k) => {
+    const left = (k % columns) * (width + columnGap), top = 1 - Math.floor(k / columns) * (panelHeight + rowGap) / area;
+    const id = axisSuffix(k),
+      across = [left, Math.min(1, left + width)],
+      up = [Math.max(0, top - panelHeight / area), top];
+    const named = panel.series.some(({ x }) => typeof x[0] === "string") && { type: "category" };
+    layout[`xaxis${id}`] = { ...toAxis(panel.x, xTitled[k]), ...named, domain: across, anchor: `y${id}` };
+    layout[`yaxis${id}`] = { ...toAxis(panel.y, yTitled[k]), domain: up, anchor: `x${id}` };
+    const place = { xref: "paper", yref: "paper", x: left + width / 2, y: top, xanchor: "center", yanchor: "bottom" };
+    if (panel.title) annotations.push({ text: plainLabel(panel.title), showarrow: false, yshift: 2, ...place });
+  });
+  const showlegend = new Set(panels.flatMap(({ series }) => series.map(({ name }) => name))).size > 1;
+  const legend = { x: 1.02, y: 1, tracegroupgap: 0 }, height = area + margin.t + margin.b;
+  return {
+    ...BASE_LAYOUT,
+    ...layout,
+    title: toTitle(title),
+    annotations,
+    margin,
+    height,
+    showlegend,
+    legend,
+  } as Partial<Layout>;
+}

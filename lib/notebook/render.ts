@@ -1,0 +1,37 @@
+/** Static pictures of a figure, drawn by plotly.js itself so that they match the interactive form. */
+import { initWasm, Resvg } from "@resvg/resvg-wasm";
+import type { Figure } from "./figure.ts";
+import { openPlotlyPage } from "./headless_page.ts";
+import { FIGURE_WIDTH } from "./theme.ts";
+
+function readPackageFile(url: string): Uint8Array<ArrayBuffer> {
+  return Deno.readFileSync(new URL(url));
+}
+
+const page = openPlotlyPage(new TextDecoder().decode(readPackageFile(import.meta.resolve("plotly.js-dist-min"))));
+await initWasm(readPackageFile(import.meta.resolve("@resvg/resvg-wasm/index_bg.wasm")));
+
+/** Arimo has Arial's metrics, and comes with the project, so pictures are the same on every machine. */
+const font = {
+  fontBuffers: [readPackageFile(import.meta.resolve("@expo-google-fonts/arimo/400Regular/Arimo_400Regular.ttf"))],
+  defaultFontFamily: "Arimo",
+  sansSerifFamily: "Arimo",
+};
+
+/** The figure as SVG. A slider is left out, and its title names the step that is drawn. */
+export async function toSvg({ data, layout }: Figure): Promise<string> {
+  const size = { width: layout.width ?? FIGURE_WIDTH, height: layout.height ?? 430 };
+  // Parsed inside the page, since plotly.js tests for that page's own Array and Object.
+  const copy = page.JSON.parse(JSON.stringify({ data, layout: { ...layout, sliders: [] } }));
+  const svg = await page.Plotly.toImage(copy, { format: "svg", imageDataOnly: true, ...size });
+  return svg.replace(/url\((?:'|&quot;)(#[^'&]*)(?:'|&quot;)\)/g, "url($1)"); // resvg paints a quoted gradient black.
+}
+
+/** The figure as PNG, with `scale` pixels to each of the SVG's. */
+export async function toPng(figure: Figure, scale: number): Promise<Uint8Array> {
+  const renderer = new Resvg(await toSvg(figure), { font, fitTo: { mode: "zoom", value: scale } });
+  const image = renderer.render(), png = image.asPng();
+  image.free();
+  renderer.free();
+  return png;
+}

@@ -1,0 +1,63 @@
+/** The look of every figure. */
+import type { Layout } from "plotly.js-dist-min";
+
+/** Okabe and Ito's colours, which stay apart under the common kinds of colour blindness, and a grey. */
+export const PALETTE = {
+  blue: "#0072b2",
+  orange: "#e69f00",
+  green: "#009e73",
+  purple: "#cc79a7",
+  red: "#d55e00",
+  sky: "#56b4e9",
+  black: "#000000",
+  grey: "#808080",
+} as const;
+
+/** A colour of the palette. */
+export type Colour = keyof typeof PALETTE;
+
+/** A series with one of these names has this colour in every figure. */
+const METHOD_COLOURS = new Map<string, Colour>([
+  ["Greedy", "blue"],
+  ["Geometry", "orange"],
+  ["Optimum", "black"],
+  ["Local optimum", "grey"],
+  ["Bilevel", "green"],
+  ["Weighted", "purple"],
+  ["Normal equations", "orange"],
+  ["Truth", "red"],
+  ["Thesis", "black"],
+]);
+
+/** The colour of each name: its method's, or else the next one that no method in the figure has. */
+export function assignColours(names: readonly string[]): Map<string, Colour> {
+  const distinct = [...new Set(names)], taken = distinct.map((name) => METHOD_COLOURS.get(name));
+  const free = (Object.keys(PALETTE) as Colour[]).filter((colour) => !taken.includes(colour));
+  let next = 0;
+  return new Map(distinct.map((name, k) => [name, taken[k] ?? free[next++ % free.length]]));
+}
+
+/** The width of a static figure, in pixels. An interactive one fills its page. */
+export const FIGURE_WIDTH = 900;
+
+/** The text metrics of the static renderer assume this font. */
+export const BASE_LAYOUT: Partial<Layout> = {
+  font: { family: "Arial, Helvetica, sans-serif", size: 13, color: "#222222" },
+  paper_bgcolor: "#ffffff",
+  plot_bgcolor: "#ffffff",
+  hovermode: "closest",
+};
+
+/** The style of an axis. */
+export const BASE_AXIS = {
+  gridcolor: "#e8e8e8",
+  linecolor: "#888888",
+  showline: true,
+  zeroline: false,
+  ticks: "outside",
+  ticklen: 4,
+  tickfont: { size: 12 },
+  automargin: true,
+  exponentformat: "power",
+  minexponent: 6,
+} as const;

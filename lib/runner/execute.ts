@@ -1,0 +1,102 @@
+/** Running a notebook from top to bottom in a fresh kernel. */
+import { dirname, resolve } from "node:path";
+import { messageOf } from "../checks.ts";
+import { type Claim, CLAIM_MIME, QUICK_VARIABLE } from "../notebook/claims.ts";
+import { Kernel } from "./kernel.ts";
+import type { Cell, Notebook } from "./notebook_file.ts";
+import { OutputCollector } from "./outputs.ts";
+import { listParameters, overrideParameters, quickOverrides } from "./parameters.ts";
+import { configFolderOf } from "./project.ts";
+
+/** Options of {@link executeNotebook}. */
+export interface ExecuteOptions {
+  /** The longest that one cell may run. */
+  cellSeconds: number;
+  /** Whether to run the notebook's shortened form. */
+  quick?: boolean;
+  /** Parameter values by name, which win over those of the shortened form. */
+  overrides?: ReadonlyMap<string, string>;
+  /** Called before each code cell, with its number among all cells. */
+  onCell?: (cell: number, cells: number) => void;
+  signal?: AbortSignal;
+}
+
+/** A notebook that has been run, as far as it got. */
+export interface Execution {
+  notebook: Notebook;
+  /** `cell` counts all cells from 1, and is 0 if the kernel never started. */
+  failure?: { cell: number; message: string };
+  seconds: number;
+  quick: boolean;
+  /** The parameters as they were run. */
+  parameters: { name: string; source: string; overridden: boolean }[];
+  claims: Claim[];
+}
+
+async function runCells(cells: Cell[], path: string, options: ExecuteOptions): Promise<Execution["failure"]> {
+  const { cellSeconds, quick, onCell, signal } = options, workingFolder = dirname(resolve(path));
+  const env = { [QUICK_VARIABLE]: quick ? "1" : "" }, collector = new OutputCollector();
+  let number = 0, count = 0;
+  try {
+    signal?.throwIfAborted();
+    await using kernel = await Kernel.start({ configFolder: configFolderOf(workingFolder), workingFolder, env });
+    signal?.addEventListener("abort", () => kernel.stop(signal.reason), { once: true });
+    signal?.throwIfAborted();
+    for (const cell of cells) {
+      number++;
+      if (cell.cell_type !== "code" || cell.source.trim() === "") continue;
+      onCell?.(number, cells.length);
+      cell.execution_count = ++count;
+      const ok = await kernel.execute(
+        cell.source,
+        cellSeconds,
+        (message) => collector.apply(message, cell.outputs!, count),
+      );
+      const error = cell.outputs!.find(({ output_type }) => output_type === "error");
+      if (error) return { cell: number, message: `${error.ename}: ${error.evalue}` };
+      if (!ok) throw new Error("The kernel could not run it");
+    }
+  } catch (error) {
+    const message = messageOf(error);
+    cells[number - 1]?.outputs?.push({
+      ename: "KernelError",
+      evalue: message,
+      output_type: "error",
+      traceback: [message],
+    });
+    return { cell: number, message };
+  }
+}
+
+/**
+ * Runs a notebook as if it stood at `path`. Bad parameters throw before anything runs. A cell that throws, hangs or
+ * kills the kernel ends the run with a `failure`, and the outputs up to there are kept.
+ */
+export async function executeNotebook(source: Notebook, path: string, options: ExecuteOptions): Promise<Execution> {
+  const { quick = false } = options, started = performance.now();
+  const overrides = new Map([...quick ? quickOverrides(source) : [], ...options.overrides ?? []]);
+  const prepared = overrideParameters(source, overrides);
+  const parameters = listParameters(prepared).map((one) => ({ ...one, overridden: overrides.has(one.name) }));
+  const cells = prepared.cells.map((cell) =>
+    cell.cell_type === "code" ? { ...cell, execution_count: null, outputs: [] } : cell
+  );
+  const failure = await runCells(cells, path, options);
+  const claims = cells.flatMap(({ outputs = [] }) => outputs.flatMap(({ data }) => data?.[CLAIM_MIME] as Claim ?? []));
+  return {
+    notebook: { ...prepared, cells },
+    failure,
+    seconds: (performance.now() - started) / 1000,
+    quick,
+    parameters,
+    claims,
+  };
+}
+
+/** A failure in words, with the notebook, the cell and the cell's first line. */
+export function describeFailure(name: string, { notebook, failure }: Execution): string | undefined {
+  if (!failure) return undefined;
+  const firstLine = notebook.cells[failure.cell - 1]?.source.trim().split("\n")[0].slice(0, 60);
+  return `${name} failed ${
+    firstLine ? `in cell ${failure.cell} (${firstLine})` : "before its first cell"
+  }: ${failure.message}`;
+}

@@ -1,0 +1,25 @@
+/**
+ * Each paper's case: its plant, its data and the pieces of its figures. The studies themselves are in the notebooks.
+ *
+ * @module
+ */
+import allocationJson from "../../data/a_allocation/inputs.json" with { type: "json" };
+import regressionJson from "../../data/e_regression/inputs.json" with { type: "json" };
+
+export {
+  fourWells,
+  printedBudgets,
+  randomStart,
+  redrawnWells,
+  studyWells,
+  table2Starts,
+} from "./a_allocation/fields.ts";
+export { allocationAxes, curveSeries, gasSeries, oilSeries, radiusSeries } from "./a_allocation/figures.ts";
+export { evaluationsToReach, type FieldRun, geometryShutIns, runField, worstViolation } from "./a_allocation/runs.ts";
+export * from "./e_regression/case.ts";
+
+/** The standard parameters of Paper A's notebooks, each with its unit and origin. */
+export const allocationInputs: typeof allocationJson = allocationJson;
+
+/** The standard parameters of Paper E's notebook, each with its unit and origin. */
+export const regressionInputs: typeof regressionJson = regressionJson;
