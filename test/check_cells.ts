@@ -1,27 +1,37 @@
-/** Lints and type-checks the notebooks' cells, which Deno does not do by itself. Each notebook counts as one module. */
+/**
+ * Checks the format of the notebooks' cells, lints them and type-checks them. With --format it only formats them.
+ * Deno's linter and type checker do not read notebooks, and `deno fmt --check` rejects even those that it has formatted.
+ */
 import { join } from "node:path";
 import { readNotebook } from "../lib/runner/notebook_file.ts";
 import { notebookNames, ROOT, scratch } from "./helpers.ts";
 
-async function checkCells() {
-  using folder = scratch();
-  const files = await Promise.all(
-    notebookNames().map(async (name) => {
-      const { cells } = await readNotebook(join(ROOT, "notebooks", name));
-      const code = cells.map(({ cell_type, source }, k) => cell_type === "code" ? `// Cell ${k + 1}\n${source}\n` : "");
-      const file = join(folder.path, `${name.replaceAll("/", "__")}.ts`);
-      await Deno.writeTextFile(file, code.join(""));
-      return file;
-    }),
-  );
-  const config = ["--config", join(ROOT, "deno.json")];
-  // A cell is read from top to bottom and exports nothing, so return types may be inferred there.
-  for (const args of [["lint", "--rules-exclude=explicit-function-return-type"], ["check"]]) {
-    const { success } = await new Deno.Command(Deno.execPath(), { args: [...args, ...config, ...files] }).spawn()
-      .status;
-    if (!success) return 1;
-  }
-  return 0;
+async function deno(tool, files) {
+  const args = [tool, "--quiet", "--config", join(ROOT, "deno.json"), ...files];
+  return (await new Deno.Command(Deno.execPath(), { args }).spawn().status).success;
 }
 
-Deno.exit(await checkCells());
+async function checkCells(onlyFormat) {
+  using folder = scratch();
+  const notebooks = notebookNames().map((name) => {
+    return { name, path: join(ROOT, "notebooks", name), copy: join(folder.path, name.replaceAll("/", "__")) };
+  });
+  for (const { path, copy } of notebooks) await Deno.copyFile(path, copy);
+  if (!await deno("fmt", notebooks.map(({ copy }) => copy))) return false;
+  const untidy = notebooks.filter(({ path, copy }) => Deno.readTextFileSync(path) !== Deno.readTextFileSync(copy));
+  for (const { name, path, copy } of untidy) {
+    if (onlyFormat) await Deno.copyFile(copy, path);
+    else console.error(`${name} is not formatted; run deno task format`);
+  }
+  if (onlyFormat) return true;
+
+  for (const { path, copy } of notebooks) { // Each notebook counts as one module.
+    const { cells } = await readNotebook(path);
+    const code = cells.map(({ cell_type, source }, k) => cell_type === "code" ? `// Cell ${k + 1}\n${source}\n` : "");
+    await Deno.writeTextFile(`${copy}.ts`, code.join(""));
+  }
+  const modules = notebooks.map(({ copy }) => `${copy}.ts`);
+  return await deno("lint", modules) && await deno("check", modules) && untidy.length === 0;
+}
+
+Deno.exit(await checkCells(Deno.args.includes("--format")) ? 0 : 1);

@@ -1,15 +1,15 @@
 /** `setpoint reproduce`. */
 import { join, relative, resolve } from "node:path";
-import { checkChoice } from "../checks.ts";
+import { checkChoice, messageOf } from "../checks.ts";
 import { alignColumns } from "../notebook/table.ts";
-import { executeNotebook } from "../runner/execute.ts";
+import { executeNotebook, notStarted } from "../runner/execute.ts";
 import { type Notebook, readNotebook, serialiseNotebook } from "../runner/notebook_file.ts";
 import { mapSideBySide } from "../runner/pool.ts";
 import { PROJECT_ROOT } from "../runner/project.ts";
 import { type NotebookRun, problemsOf, type Report } from "../runner/report/contents.ts";
 import { writeIntoReport, writeReport, writeWhole } from "../runner/report/write.ts";
 import { type Paper, PAPERS } from "../studies/papers.ts";
-import { cellSecondsOption, interruption, numberOption, StatusLine } from "./terminal.ts";
+import { cellSecondsOption, interruption, numberOption, prepareFolder, StatusLine } from "./terminal.ts";
 
 interface Options {
   quick?: boolean;
@@ -38,16 +38,6 @@ async function readNotebooks({ folder }: Paper): Promise<{ name: string; noteboo
   return await Promise.all(names.map(async (name) => ({ name, notebook: await readNotebook(join(NOTEBOOKS, name)) })));
 }
 
-/** Makes the folder before anything runs, so that a bad one costs no time. */
-async function prepareFolder(out: string): Promise<void> {
-  if (relative(NOTEBOOKS, resolve(out)) === "") {
-    throw new RangeError("--out is the folder of the notebooks themselves; give another, or use --refresh");
-  }
-  await Deno.mkdir(out, { recursive: true }).catch((error) => {
-    throw new RangeError(`--out ${out} cannot be used as a folder (${error.message}); give another`);
-  });
-}
-
 /** Runs the papers' notebooks side by side and writes the report. It fails if a cell fails or a claim is missing. */
 export async function reproduce(
   letters: string[],
@@ -60,13 +50,17 @@ export async function reproduce(
   const notebooks = (await Promise.all(papers.map(readNotebooks))).flat(),
     status = new StatusLine(),
     signal = interruption();
+  if (relative(NOTEBOOKS, resolve(out)) === "") {
+    throw new RangeError("--out is the folder of the notebooks themselves; give another, or use --refresh");
+  }
   await prepareFolder(out);
   console.error(`Running ${notebooks.length} notebooks, ${Math.min(workers, notebooks.length)} at a time`);
 
   const runs = await mapSideBySide(notebooks, workers, async ({ name, notebook }): Promise<NotebookRun> => {
     const onCell = (cell: number, cells: number): void => status.update(name, cell, cells),
       path = join(NOTEBOOKS, name);
-    const execution = await executeNotebook(notebook, path, { cellSeconds, quick, onCell, signal });
+    const execution = await executeNotebook(notebook, path, { cellSeconds, quick, onCell, signal })
+      .catch((error) => notStarted(notebook, messageOf(error))); // Its shortened form may name a parameter that is gone.
     await writeIntoReport(out, { name, execution });
     if (refresh && !execution.failure) await writeWhole(path, serialiseNotebook(execution.notebook));
     status.finish(name, `${execution.failure ? "FAILED " : "done   "}  ${name} (${execution.seconds.toFixed(1)} s)`);

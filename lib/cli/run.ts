@@ -1,11 +1,11 @@
 /** `setpoint run`. */
-import { basename, extname, join, resolve } from "node:path";
+import { basename, dirname, extname, join, resolve } from "node:path";
 import { checkChoice, describe } from "../checks.ts";
 import { alignColumns } from "../notebook/table.ts";
 import { describeFailure, executeNotebook } from "../runner/execute.ts";
 import { readNotebook } from "../runner/notebook_file.ts";
 import { writeAlone } from "../runner/report/write.ts";
-import { cellSecondsOption, interruption, StatusLine } from "./terminal.ts";
+import { cellSecondsOption, interruption, prepareFolder, StatusLine } from "./terminal.ts";
 
 interface Options {
   parameter?: string[];
@@ -28,7 +28,9 @@ export async function run(path: string, { parameter = [], quick, out, timeout, j
   const overrides = new Map(parameter.map(splitAssignment)), cellSeconds = cellSecondsOption(timeout);
   const status = new StatusLine(), onCell = (cell: number, cells: number): void => status.update(name, cell, cells);
   const options = { cellSeconds, quick, overrides, onCell, signal: interruption() };
-  const execution = await executeNotebook(await readNotebook(path), path, options),
+  const notebook = await readNotebook(path);
+  await prepareFolder(dirname(file));
+  const execution = await executeNotebook(notebook, path, options),
     { claims, seconds, failure } = execution;
   await writeAlone(file, { name, execution });
   status.finish(name, `Wrote ${file} (${seconds.toFixed(1)} s)`);

@@ -18,6 +18,13 @@ export function interruption(): AbortSignal {
   return controller.signal;
 }
 
+/** Makes the folder of `--out` before anything runs, so that a bad one costs no time. */
+export async function prepareFolder(folder: string): Promise<void> {
+  await Deno.mkdir(folder, { recursive: true }).catch((error) => {
+    throw new RangeError(`${folder} cannot be used as a folder (${error.message}); give another --out`);
+  });
+}
+
 /** An option's text as a number within limits. */
 export function numberOption(flag: string, text: string, limits: Limits): number {
   const value = Number.isNaN(Number(text)) || text.trim() === "" ? text : Number(text);

@@ -47,7 +47,7 @@ export function numberColumns(table: Table, names: readonly string[], decimal?: 
       if (Number.isFinite(value)) return value;
       const fault = cells[j] === ""
         ? "the value is missing; fill it in or remove the row"
-        : `${describe(cells[j])} is not a finite number with a decimal ${mark}; correct it, or leave the column out`;
+        : `${describe(cells[j])} is not a finite number with a decimal ${mark}; correct it`;
       throw new SyntaxError(`${place(table, line, j)}: ${fault}`);
     })
   );

@@ -44,6 +44,13 @@ function choosePredictors(
   if (names.includes("")) {
     throw new SyntaxError(`${table.source} has a column with no name; name it, or list the others with --predictors`);
   }
+  const text = names.find((name) => {
+    const j = table.columns.indexOf(name);
+    return table.rows.every(({ cells }) => !/^[+\-−]?[\d.,]/.test(cells[j]));
+  });
+  if (text) {
+    throw new SyntaxError(`${table.source}, column "${text}" holds no numbers; list the others with --predictors`);
+  }
   if (names.includes(taken[0])) throw new RangeError(`"${taken[0]}" is the response; leave it out of the predictors`);
   if (intercept && names.includes("intercept")) {
     throw new RangeError(`${table.source} has a column "intercept"; add --no-intercept to use it, or rename it`);

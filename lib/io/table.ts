@@ -17,9 +17,9 @@ const DELIMITERS = [",", ";", "\t", "|"];
 /** How far down the header is looked for. */
 const HEADER_LINES = 50;
 
-/** What is left of a name when letter case, spacing and Unicode form are ignored. */
+/** What is left of a name when letter case, spacing, underscores and Unicode form are ignored. */
 function fold(name: string): string {
-  return name.normalize("NFKC").trim().replace(/\s+/g, " ").toLowerCase();
+  return name.normalize("NFKC").replace(/[\s_]+/g, " ").trim().toLowerCase();
 }
 
 /** The header is the first of the fullest rows that hold the most of the wanted names. That also settles the delimiter. */

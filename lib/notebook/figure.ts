@@ -4,8 +4,8 @@ import type { Data, Layout } from "plotly.js-dist-min";
 import { checkKeys, checkList, checkNumber, withDefaults } from "../checks.ts";
 import { type Bundle, DISPLAY } from "./display.ts";
 import { axisTitle, type FigureSpec, type Panel, panelsOf } from "./figure_spec.ts";
-import { axisSuffix, plainLabel, toLayout, toTitle, toTraces } from "./plotly_parts.ts";
-import { assignColours, type Colour } from "./theme.ts";
+import { axisSuffix, extent, plainLabel, toLayout, toTitle, toTraces } from "./plotly_parts.ts";
+import { assignColours, type Colour, SLIDER_HEIGHT } from "./theme.ts";
 
 /** The MIME type of an interactive figure. */
 export const PLOTLY_MIME = "application/vnd.plotly.v1+json";
@@ -17,7 +17,7 @@ export class Figure {
 
   async [DISPLAY](): Promise<Bundle> {
     const { toPng } = await import("./render.ts"); // Loading the renderer takes seconds.
-    const png = Buffer.from(await toPng(this, 1.5)).toString("base64");
+    const png = Buffer.from(await toPng(this, 1)).toString("base64");
     return {
       [PLOTLY_MIME]: { data: this.data, layout: this.layout, config: { displaylogo: false, responsive: true } },
       "image/png": png,
@@ -62,12 +62,7 @@ export function figure(spec: FigureSpec): Figure {
 
 /** Invisible points at the extremes of all steps, which hold a panel's axes still while the slider moves. */
 function corners(steps: readonly Required<Panel>[], panel: number): Data[] {
-  const [x, y] = (["x", "y"] as const).map((side) => {
-    const values = steps.flatMap(({ series }) => series.flatMap((one) => Array.from<unknown>(one[side])));
-    const drawn = Float64Array.from(values.filter((v) => Number.isFinite(v) && (!steps[0][side].log || Number(v) > 0)))
-      .sort();
-    return drawn.length > 0 ? [drawn[0], drawn.at(-1)!] : undefined;
-  });
+  const x = extent(steps, "x"), y = extent(steps, "y");
   const place = { xaxis: `x${axisSuffix(panel)}`, yaxis: `y${axisSuffix(panel)}`, showlegend: false };
   return x && y ? [{ type: "scatter", mode: "markers", x, y, opacity: 0, hoverinfo: "skip", ...place } as Data] : [];
 }
@@ -93,7 +88,7 @@ export function slider(
     shown: number,
   ): boolean[] => [...traces.map(({ step }) => step === shown), ...frame.map(() => true)];
   const titles = steps.map((step) => `${step.figure.title} (${label}: ${step.value})`);
-  const layout = toLayout(titles[active], panels[active], steps[active].figure.columns), room = 70;
+  const layout = toLayout(titles[active], panels[active], steps[active].figure.columns);
   const control = {
     active,
     pad: { t: 50 },
@@ -108,8 +103,8 @@ export function slider(
     [...traces.map(({ step, trace }) => ({ ...trace, visible: step === active })), ...frame],
     {
       ...layout,
-      height: layout.height! + room,
-      margin: { ...layout.margin, b: layout.margin!.b! + room },
+      height: layout.height! + SLIDER_HEIGHT,
+      margin: { ...layout.margin, b: layout.margin!.b! + SLIDER_HEIGHT },
       sliders: [control],
     },
     panels.flatMap((own, k) => tidy(own).map((point) => ({ [label]: steps[k].value, ...point }))),

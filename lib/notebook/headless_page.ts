@@ -32,20 +32,34 @@ function textBox(text: Element): Box {
   return box(left, Number(text.getAttribute("y")) - 0.9 * size, width, size * (1.15 + 1.3 * (widths.length - 1)));
 }
 
+function enclose(points: Vertex[]): Box {
+  if (points.length === 0) return box(0, 0, 0, 0);
+  const xs = points.map(({ x }) => x), ys = points.map(({ y }) => y), left = Math.min(...xs), top = Math.min(...ys);
+  return box(left, top, Math.max(...xs) - left, Math.max(...ys) - top);
+}
+
+/** A point after a node's transform. Without the rotations, a y-axis title would be measured lying down. */
+function transformed(point: Vertex, node: Element): Vertex {
+  const steps = [...(node.getAttribute("transform") ?? "").matchAll(/(translate|rotate)\(([^)]*)\)/g)];
+  return steps.reduceRight(({ x, y }: Vertex, [, kind, text]) => {
+    const [a, b = 0, c = 0] = text.trim().split(/[ ,]+/).map(Number);
+    if (kind === "translate") return { x: x + a, y: y + b };
+    const cos = Math.cos(a * Math.PI / 180), sin = Math.sin(a * Math.PI / 180);
+    return { x: b + cos * (x - b) - sin * (y - c), y: c + sin * (x - b) + cos * (y - c) };
+  }, point);
+}
+
 /** The box around an element's texts, which is all that plotly.js measures. */
 function boundingBox(element: Element): Box {
   if (element.tagName === "text") return textBox(element);
-  const boxes = [...element.querySelectorAll("text")].map((text) => {
-    let { x, y, width, height } = textBox(text);
+  return enclose([...element.querySelectorAll("text")].flatMap((text) => {
+    const { left, right, top, bottom } = textBox(text);
+    let corners = [left, right].flatMap((x) => [{ x, y: top }, { x, y: bottom }]);
     for (let node = text; node !== element; node = node.parentNode) {
-      const shift = /translate\(([-\d.e]+)[, ]+([-\d.e]+)/.exec(node.getAttribute("transform") ?? "");
-      if (shift) [x, y] = [x + Number(shift[1]), y + Number(shift[2])];
+      corners = corners.map((one) => transformed(one, node));
     }
-    return box(x, y, width, height);
-  });
-  if (boxes.length === 0) return box(0, 0, 0, 0);
-  const left = Math.min(...boxes.map((b) => b.left)), top = Math.min(...boxes.map((b) => b.top));
-  return box(left, top, Math.max(...boxes.map((b) => b.right)) - left, Math.max(...boxes.map((b) => b.bottom)) - top);
+    return corners;
+  }));
 }
 
 const polylines = new WeakMap<Element, { outline: string; vertices: Vertex[] }>();

@@ -1,6 +1,6 @@
 /** From a figure's description to plotly.js traces and layout. */
 import type { Data, Layout } from "plotly.js-dist-min";
-import { type Axis, axisTitle, type Panel, type Series } from "./figure_spec.ts";
+import { axisTitle, type Panel, type Series } from "./figure_spec.ts";
 import { BASE_AXIS, BASE_LAYOUT, type Colour, PALETTE } from "./theme.ts";
 
 /** plotly.js reads tags such as <a> and <b> in its labels, and a pair of dollar signs as maths. */
@@ -23,7 +23,7 @@ function look({ style = "line" }: Series, color: string): object {
     "crosses": { mode: "markers", marker: { color, size: 10, symbol: "cross-thin", line: { color, width: 2 } } },
     "stars": { mode: "markers", marker: { color, size: 13, symbol: "star" } },
     "line+markers": { mode: "lines+markers", line, marker },
-    "bars": { type: "bar", marker: { color } },
+    "bars": { type: "bar", marker: { color }, texttemplate: "%{y:.4~g}", textposition: "outside", cliponaxis: false },
   }[style];
 }
 
@@ -44,11 +44,28 @@ export function toTraces(panels: readonly Required<Panel>[], colours: Map<string
   );
 }
 
-function toAxis(axis: Axis, titled: boolean): object {
+/** The lowest and the highest value that can be drawn on one axis of some panels, if there is any. */
+export function extent(panels: readonly Required<Panel>[], side: "x" | "y"): [number, number] | undefined {
+  const values = panels.flatMap(({ series }) => series.flatMap((one) => Array.from<unknown>(one[side])));
+  const drawn = Float64Array.from(values.filter((v) => Number.isFinite(v) && (!panels[0][side].log || Number(v) > 0)))
+    .sort();
+  return drawn.length > 0 ? [drawn[0], drawn.at(-1)!] : undefined;
+}
+
+/** Ticks at whole decades where there are enough of them. The default adds bare digits between, which mislead. */
+function logTicks([low, high]: readonly [number, number] = [1, 1]): object {
+  const decades = Math.log10(high / low);
+  return decades >= 2
+    ? { dtick: Math.ceil(decades / 8), minexponent: 3 }
+    : { dtick: "D2", minorloglabels: "complete", tickformat: "~g" };
+}
+
+function toAxis(panel: Required<Panel>, side: "x" | "y", titled: boolean): object {
+  const axis = panel[side];
   return {
     ...BASE_AXIS,
     ...(titled && { title: { text: plainLabel(axisTitle(axis)), font: { size: 13 }, standoff: 8 } }),
-    ...(axis.log && { type: "log", minexponent: 3 }),
+    ...(axis.log && { type: "log", ...logTicks(axis.range ?? extent([panel], side)) }),
     ...(axis.range && { range: axis.range.map((limit) => axis.log ? Math.log10(limit) : limit) }),
   };
 }
@@ -69,7 +86,7 @@ export function toLayout(title: string, panels: readonly Required<Panel>[], colu
   // Heights are in pixels, and widths are shares of the plotting area.
   const panelHeight = rows > 1 ? 180 : columns > 1 ? 250 : 310, margin = { l: 70, r: 20, t: 66, b: 56 };
   const rowGap = xTitled.slice(0, -columns).includes(true) ? 84 : 62;
-  const columnGap = yTitled.some((titled, k) => titled && k % columns > 0) ? 0.12 : 0.075;
+  const columnGap = yTitled.some((titled, k) => titled && k % columns > 0) ? 0.12 : 0.09;
   const area = rows * panelHeight + (rows - 1) * rowGap, width = (1 - (columns - 1) * columnGap) / columns;
   const layout: Record<string, unknown> = {}, annotations: object[] = [];
   panels.forEach((panel, k) => {
@@ -78,8 +95,8 @@ export function toLayout(title: string, panels: readonly Required<Panel>[], colu
       across = [left, Math.min(1, left + width)],
       up = [Math.max(0, top - panelHeight / area), top];
     const named = panel.series.some(({ x }) => typeof x[0] === "string") && { type: "category" };
-    layout[`xaxis${id}`] = { ...toAxis(panel.x, xTitled[k]), ...named, domain: across, anchor: `y${id}` };
-    layout[`yaxis${id}`] = { ...toAxis(panel.y, yTitled[k]), domain: up, anchor: `x${id}` };
+    layout[`xaxis${id}`] = { ...toAxis(panel, "x", xTitled[k]), ...named, domain: across, anchor: `y${id}` };
+    layout[`yaxis${id}`] = { ...toAxis(panel, "y", yTitled[k]), domain: up, anchor: `x${id}` };
     const place = { xref: "paper", yref: "paper", x: left + width / 2, y: top, xanchor: "center", yanchor: "bottom" };
     if (panel.title) annotations.push({ text: plainLabel(panel.title), showarrow: false, yshift: 2, ...place });
   });

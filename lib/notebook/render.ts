@@ -2,7 +2,7 @@
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
 import type { Figure } from "./figure.ts";
 import { openPlotlyPage } from "./headless_page.ts";
-import { FIGURE_WIDTH } from "./theme.ts";
+import { FIGURE_WIDTH, SLIDER_HEIGHT } from "./theme.ts";
 
 function readPackageFile(url: string): Uint8Array<ArrayBuffer> {
   return Deno.readFileSync(new URL(url));
@@ -20,9 +20,11 @@ const font = {
 
 /** The figure as SVG. A slider is left out, and its title names the step that is drawn. */
 export async function toSvg({ data, layout }: Figure): Promise<string> {
-  const size = { width: layout.width ?? FIGURE_WIDTH, height: layout.height ?? 430 };
+  const { width = FIGURE_WIDTH, height = 430, margin = {}, sliders } = layout;
+  const spare = sliders && margin.b! > SLIDER_HEIGHT ? SLIDER_HEIGHT : 0, size = { width, height: height - spare };
+  const still = { ...layout, sliders: [], ...(spare > 0 && { margin: { ...margin, b: margin.b! - spare } }) };
   // Parsed inside the page, since plotly.js tests for that page's own Array and Object.
-  const copy = page.JSON.parse(JSON.stringify({ data, layout: { ...layout, sliders: [] } }));
+  const copy = page.JSON.parse(JSON.stringify({ data, layout: still }));
   const svg = await page.Plotly.toImage(copy, { format: "svg", imageDataOnly: true, ...size });
   return svg.replace(/url\((?:'|&quot;)(#[^'&]*)(?:'|&quot;)\)/g, "url($1)"); // resvg paints a quoted gradient black.
 }

@@ -19,7 +19,7 @@ export async function saveTable(rows: object, path: string): Promise<void> {
   await write(path, `\ufeff${toCsv(records)}`); // Without the byte-order mark, Excel misreads a unit such as Sm³.
 }
 
-/** Saves a figure by the path's ending: `.svg`, `.png` (2700 pixels wide), or `.csv` for the points that it draws. */
+/** Saves a figure by the path's ending: `.svg`, `.png` (2520 pixels wide), or `.csv` for the points that it draws. */
 export async function saveFigure(figure: Figure, path: string): Promise<void> {
   if (!(figure instanceof Figure)) {
     throw new TypeError(`Got ${describe(figure)}; give what figure() or slider() returned`);

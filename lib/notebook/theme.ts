@@ -37,8 +37,11 @@ export function assignColours(names: readonly string[]): Map<string, Colour> {
   return new Map(distinct.map((name, k) => [name, taken[k] ?? free[next++ % free.length]]));
 }
 
-/** The width of a static figure, in pixels. An interactive one fills its page. */
-export const FIGURE_WIDTH = 900;
+/** The width of a static figure, in pixels. JupyterLab's plotly extension crops a wider one on a laptop. */
+export const FIGURE_WIDTH = 840;
+
+/** The height that a slider adds below a figure, in pixels. */
+export const SLIDER_HEIGHT = 70;
 
 /** The text metrics of the static renderer assume this font. */
 export const BASE_LAYOUT: Partial<Layout> = {
@@ -46,6 +49,7 @@ export const BASE_LAYOUT: Partial<Layout> = {
   paper_bgcolor: "#ffffff",
   plot_bgcolor: "#ffffff",
   hovermode: "closest",
+  separators: ".", // No thousands separator, which plotly.js would use only from 10,000 up.
 };
 
 /** The style of an axis. */

@@ -28,6 +28,13 @@ export class AccurateSum {
     this.#total = total;
   }
 
+  /** Multiplies the sum by a factor. */
+  scale(factor: number): void {
+    const product = factor * this.#total;
+    this.#error = factor * this.#error + productError(factor, this.#total, product);
+    this.#total = product;
+  }
+
   /** Returns the sum, rounded once, and starts again from zero. */
   take(): number {
     const result = this.#total + this.#error;

@@ -23,8 +23,7 @@ function residualGap({ columns, values, rootWeights }: Squares, x: Float64Array,
   return values.map((b, i) => {
     total.add(b, 1);
     for (let j = 0; j < x.length; j++) total.add(-columns[j][i], x[j]);
-    const misfit = total.take();
-    total.add(rootWeights[i], misfit);
+    total.scale(rootWeights[i]);
     total.add(r?.[i] ?? 0, -1);
     return total.take();
   });

@@ -7,6 +7,7 @@ import type { Cell, Notebook } from "./notebook_file.ts";
 import { OutputCollector } from "./outputs.ts";
 import { listParameters, overrideParameters, quickOverrides } from "./parameters.ts";
 import { configFolderOf } from "./project.ts";
+import { parseCell } from "./syntax.ts";
 
 /** Options of {@link executeNotebook}. */
 export interface ExecuteOptions {
@@ -33,6 +34,16 @@ export interface Execution {
   claims: Claim[];
 }
 
+function withoutOutputs(cells: readonly Cell[]): Cell[] {
+  return cells.map((cell) => cell.cell_type === "code" ? { ...cell, execution_count: null, outputs: [] } : cell);
+}
+
+/** The record of a notebook that could not be started. */
+export function notStarted(source: Notebook, message: string): Execution {
+  const notebook = { ...source, cells: withoutOutputs(source.cells) };
+  return { notebook, failure: { cell: 0, message }, seconds: 0, quick: false, parameters: [], claims: [] };
+}
+
 async function runCells(cells: Cell[], path: string, options: ExecuteOptions): Promise<Execution["failure"]> {
   const { cellSeconds, quick, onCell, signal } = options, workingFolder = dirname(resolve(path));
   const env = { [QUICK_VARIABLE]: quick ? "1" : "" }, collector = new OutputCollector();
@@ -54,7 +65,8 @@ async function runCells(cells: Cell[], path: string, options: ExecuteOptions): P
       );
       const error = cell.outputs!.find(({ output_type }) => output_type === "error");
       if (error) return { cell: number, message: `${error.ename}: ${error.evalue}` };
-      if (!ok) throw new Error("The kernel could not run it");
+      // The kernel gives no reason for a cell that does not parse.
+      if (!ok) throw new Error(parseCell(cell.source).fault ?? "The kernel could not run it");
     }
   } catch (error) {
     const message = messageOf(error);
@@ -77,9 +89,7 @@ export async function executeNotebook(source: Notebook, path: string, options: E
   const overrides = new Map([...quick ? quickOverrides(source) : [], ...options.overrides ?? []]);
   const prepared = overrideParameters(source, overrides);
   const parameters = listParameters(prepared).map((one) => ({ ...one, overridden: overrides.has(one.name) }));
-  const cells = prepared.cells.map((cell) =>
-    cell.cell_type === "code" ? { ...cell, execution_count: null, outputs: [] } : cell
-  );
+  const cells = withoutOutputs(prepared.cells);
   const failure = await runCells(cells, path, options);
   const claims = cells.flatMap(({ outputs = [] }) => outputs.flatMap(({ data }) => data?.[CLAIM_MIME] as Claim ?? []));
   return {

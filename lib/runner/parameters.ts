@@ -1,7 +1,7 @@
 /** The cell tagged `parameters`. Overrides replace its initial values, so that values derived from them follow. */
-import { parse } from "@babel/parser";
-import { describe, messageOf, unknownName } from "../checks.ts";
+import { describe, unknownName } from "../checks.ts";
 import type { Cell, Notebook } from "./notebook_file.ts";
+import { parseCell } from "./syntax.ts";
 
 /** A top-level variable of the parameters cell. */
 interface Parameter {
@@ -29,12 +29,7 @@ function isParametersCell({ cell_type, metadata }: Cell): boolean {
 }
 
 function parametersOf({ source }: Cell): Parameter[] {
-  let statements;
-  try {
-    statements = parse(source, { sourceType: "module", plugins: ["typescript"] }).program.body;
-  } catch (error) {
-    throw new SyntaxError(`The parameters cell does not parse: ${messageOf(error)}`);
-  }
+  const { statements } = parseCell(source);
   return statements.flatMap((statement) => statement.type === "VariableDeclaration" ? statement.declarations : [])
     .flatMap(({ id, init }) => {
       if (id.type !== "Identifier" || !init) return [];
@@ -76,6 +71,10 @@ export function overrideParameters(notebook: Notebook, overrides: ReadonlyMap<st
   if (!notebook.cells.some(isParametersCell)) {
     const [name] = overrides.keys();
     throw new RangeError(`Parameter "${name}" cannot be set, since no cell has the tag "parameters"; add it to a cell`);
+  }
+  for (const { source } of notebook.cells.filter(isParametersCell)) {
+    const { fault } = parseCell(source);
+    if (fault) throw new SyntaxError(`The parameters cell cannot be overridden, since it does not parse. ${fault}`);
   }
   const names = listParameters(notebook).map(({ name }) => name);
   for (const name of overrides.keys()) if (!names.includes(name)) throw unknownName("parameter", name, names);

@@ -2,6 +2,8 @@
 import { Buffer } from "node:buffer";
 
 const MORE = 1, LONG = 2, COMMAND = 4;
+/** A Jupyter message has a delimiter, a signature and four parts in JSON. Any frames after them are binary. */
+const TEXT_FRAMES = 6;
 
 function frame(flags: number, body: Buffer): Buffer {
   if (body.length < 256) return Buffer.concat([Buffer.from([flags, body.length]), body]);
@@ -13,6 +15,9 @@ function frame(flags: number, body: Buffer): Buffer {
 
 /** A connection that sends and receives messages, each a list of texts. */
 export class Socket {
+  private unread: Buffer = Buffer.alloc(0);
+  private readonly setAside: string[][] = [];
+
   private constructor(private readonly connection: Deno.TcpConn) {}
 
   /** Connects to a port on loopback, retrying until something listens there or the signal fires. */
@@ -41,14 +46,42 @@ export class Socket {
     for (let offset = 0; offset < bytes.length;) offset += await this.connection.write(bytes.subarray(offset));
   }
 
-  private async read(length: number): Promise<Buffer> {
-    const bytes = Buffer.allocUnsafeSlow(length);
-    for (let offset = 0; offset < length;) {
-      const count = await this.connection.read(bytes.subarray(offset));
-      if (count === null) throw new Error("The kernel closed the connection");
-      offset += count;
+  /** Waits until there is something to read. */
+  private async fill(): Promise<void> {
+    if (this.unread.length > 0) return;
+    const chunk = Buffer.allocUnsafeSlow(2 ** 16), count = await this.connection.read(chunk);
+    if (count === null) throw new Error("The kernel closed the connection");
+    this.unread = chunk.subarray(0, count);
+  }
+
+  /**
+   * Reads so many bytes. Deno's kernel writes a large output in several goes, and may put a whole status message in
+   * between. A message starts with the byte 1, which JSON text never holds, so in text such a message is set aside.
+   */
+  private async read(length: number, isText = false): Promise<Buffer> {
+    const parts: Buffer[] = [];
+    for (let left = length; left > 0;) {
+      await this.fill();
+      const available = this.unread.subarray(0, left), intruder = isText ? available.indexOf(MORE) : -1;
+      const part = intruder < 0 ? available : available.subarray(0, intruder);
+      parts.push(part);
+      left -= part.length;
+      this.unread = this.unread.subarray(part.length);
+      if (intruder >= 0) this.setAside.push(await this.readMessage());
     }
-    return bytes;
+    return Buffer.concat(parts);
+  }
+
+  private async readMessage(): Promise<string[]> {
+    const parts: string[] = [];
+    while (true) {
+      const [flags] = await this.read(1), size = await this.read(flags & LONG ? 8 : 1);
+      const length = flags & LONG ? Number(size.readBigUInt64BE()) : size[0];
+      const body = await this.read(length, !(flags & COMMAND) && parts.length < TEXT_FRAMES);
+      if (flags & COMMAND) continue;
+      parts.push(body.toString());
+      if (!(flags & MORE)) return parts;
+    }
   }
 
   send(parts: readonly string[]): Promise<void> {
@@ -56,17 +89,7 @@ export class Socket {
   }
 
   async receive(): Promise<string[]> {
-    const parts: string[] = [];
-    while (true) {
-      const [flags, short] = await this.read(2);
-      const length = flags & LONG
-        ? Number(Buffer.concat([Buffer.of(short), await this.read(7)]).readBigUInt64BE())
-        : short;
-      const body = await this.read(length);
-      if (flags & COMMAND) continue;
-      parts.push(body.toString());
-      if (!(flags & MORE)) return parts;
-    }
+    return this.setAside.shift() ?? await this.readMessage();
   }
 
   private close(): void {

@@ -20,7 +20,7 @@ export function curveSeries(well: GasLiftWell, name: string = well.name): Series
   return { name, x, y: x.map((gas) => well.output(gas)) };
 }
 
-/** Total oil by evaluation, as in Figure 5, with a line at each optimum that is given. */
+/** Total oil by evaluation, as in Figure 5, with a line at each optimum that is given, or one if they are the same. */
 export function oilSeries({ trials }: FieldRun, optima: { global?: number; local?: number }): Series[] {
   const ofKind = (name: string, kinds: Trial["kind"][]): Series => {
     const x = [...trials.keys()].filter((k) => kinds.includes(trials[k].kind)).map((k) => k + 1);
@@ -30,7 +30,7 @@ export function oilSeries({ trials }: FieldRun, optima: { global?: number; local
     oil === undefined ? [] : [{ name, x: [1, trials.length], y: [oil, oil], style }];
   return [
     ...level("Optimum", optima.global, "dashed"),
-    ...level("Local optimum", optima.local, "dotted"),
+    ...level("Local optimum", optima.local === optima.global ? undefined : optima.local, "dotted"),
     ofKind("Geometry", ["geometry"]),
     ofKind("Greedy", ["start", "greedy"]),
   ];

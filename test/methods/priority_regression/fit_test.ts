@@ -43,6 +43,14 @@ Deno.test("fitByPriority() keeps every digit of an ill-conditioned polynomial wi
   }
 });
 
+Deno.test("a residual far larger than the fitted values costs no digits", () => {
+  // Sixth differences vanish on every quintic, so this residual leaves the coefficients at exactly 1.
+  const rows = range(21).map((x) => range(6).map((power) => x ** power)), pattern = [1, -6, 15, -20, 15, -6, 1];
+  const values = rows.map((row, i) => row.reduce((a, b) => a + b) + 12345679 * pattern[i % 7]);
+  const fit = fitByPriority(stated({ n: 6, levels: [{ rows, values }], linear: [] }));
+  assertClose(Object.values(fit.parameters), [1, 1, 1, 1, 1, 1], 1e-14);
+});
+
 Deno.test("fitByPriority() reports ranks, residuals and undetermined parameters, with level-specific ones", () => {
   const fit = fitByPriority({
     parameters: ["shared", "offset", "a", "b"],

@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { range } from "../../lib/mod.ts";
+import { assertClose, scratch, setpoint } from "../helpers.ts";
+
+async function fit(csv, ...args) {
+  using folder = scratch({ "t.csv": csv });
+  const result = await setpoint(["fit", "t.csv", ...args], { cwd: folder.path });
+  return { ...result, json: result.code === 0 && args.includes("--json") && JSON.parse(result.stdout) };
+}
+
+const METERS = "y,a,b,trust,w\n4,1,0,10,3\n10,1,1,2,1\n8,0,1,10,1\n";
+const ROLES = ["--response", "y", "--priority", "trust", "--weight", "w", "--no-intercept"];
+
+Deno.test("fit honours priorities in numeric order, weights and constraints", async () => {
+  assert.deepEqual((await fit(METERS, ...ROLES, "--json")).json.parameters, { a: 3.5, b: 6.5 });
+  const { json } = await fit(METERS, ...ROLES, "--constraint", "a>=7.8", "--constraint", "b <= 9", "--json");
+  assertClose([json.parameters.a, json.parameters.b], [7.8, 2.2], 1e-14);
+  assert.match((await fit(METERS, ...ROLES)).stdout, /^a +3\.5$[^]*^priority 2 +1 +1 +1 +0$/m);
+});
+
+Deno.test("fit warns of undetermined parameters on standard error", async () => {
+  const { json, stderr } = await fit(
+    "y,a,b,note\n3,1,2,x\n5,2,4,x\n",
+    "--response",
+    "y",
+    "--predictors",
+    "a, b",
+    "--json",
+  );
+  assertClose(Object.values(json.parameters), [1, 0.4, 0.8], 1e-14);
+  assert.match(stderr, /do not determine "a", "b"/);
+});
+
+Deno.test("fit refuses bad input with exit code 2, and prints no result", async () => {
+  for (
+    const [csv, args, message] of [
+      [METERS, [...ROLES, "--constraint", "a>=2", "--constraint", "a<=1"], /"a>=2", "a<=1" together cannot be met/],
+      [METERS, ["--response", "trst"], /did you mean "trust"/],
+      [METERS, [], /--response/],
+      ["y,note\n1,ok\n", ["--response", "y"], /column "note" holds no numbers; list the others with --predictors/],
+      [METERS.replace("10,3", "0,3"), ROLES, /row 2, column "trust" is 0/],
+      [METERS.replace("10,3", "1,-3"), ROLES, /row 2, column "w" is -3/],
+      [METERS.replace("8,0", "NaN,0"), ROLES, /row 4, column "y": "NaN" is not a finite number/],
+    ]
+  ) {
+    const { code, stdout, stderr } = await fit(csv, ...args);
+    assert.match(stderr, message);
+    assert.deepEqual([code, stdout], [2, ""]);
+  }
+});
+
+const PUBLIC = Deno.env.get("SETPOINT_PUBLIC_DATA");
+const NIST = ["Norris", "Pontius", "NoInt1", "NoInt2", "Filip", "Longley", ...range(5).map((k) => `Wampler${k + 1}`)];
+
+for (const name of NIST) {
+  // Filip's tenth powers are rounded on their way into the table, which alone leaves under 8 digits.
+  const digits = name === "Filip" ? 7 : 12;
+  Deno.test(`fit gets ${digits} certified digits of NIST's ${name}`, { ignore: !PUBLIC }, async () => {
+    const lines = Deno.readTextFileSync(join(PUBLIC, "nist-strd", `${name}.dat`)).split(/\r?\n/).map((line) =>
+      line.trim().split(/\s+/)
+    );
+    const certified = lines.slice(30, 60).filter(([label]) => /^B\d+$/.test(label)).map(([, value]) => Number(value));
+    const intercept = !name.startsWith("NoInt"), powers = range(certified.length - Number(intercept)).map((k) => k + 1);
+    const rows = lines.slice(60).filter(([y]) => y).map((
+      [y, ...x],
+    ) => [y, ...x.length > 1 ? x : powers.map((k) => x[0] ** k)]);
+    const csv = [["y", ...powers.map((k) => `x${k}`)], ...rows].join("\n");
+    const { json } = await fit(csv, "--response", "y", "--json", ...intercept ? [] : ["--no-intercept"]);
+    assertClose(
+      Object.values(json.parameters).map((value, j) => value / certified[j]),
+      certified.map(() => 1),
+      10 ** -digits,
+      name,
+    );
+  });
+}

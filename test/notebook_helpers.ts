@@ -1,0 +1,38 @@
+import { delimiter, join } from "node:path";
+import { existsSync } from "node:fs";
+
+/** A notebook's JSON. A text is a code cell, and { markdown } or { parameters } is a cell of that kind. */
+export function notebookOf(...cells) {
+  const code = (source, tags = []) => ({
+    cell_type: "code",
+    source,
+    metadata: { tags },
+    outputs: [],
+    execution_count: null,
+  });
+  const toCell = (cell) =>
+    cell.markdown
+      ? { cell_type: "markdown", source: cell.markdown, metadata: {} }
+      : cell.parameters
+      ? code(cell.parameters, ["parameters"])
+      : code(cell);
+  return { cells: cells.map(toCell), metadata: {}, nbformat: 4, nbformat_minor: 4 };
+}
+
+const candidates = (Deno.env.get("PATH") ?? "").split(delimiter)
+  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)));
+
+/** The browser for the report's tests. Without one they show as ignored. */
+export const CHROMIUM = Deno.env.get("SETPOINT_CHROMIUM") ?? candidates.find((path) => existsSync(path));
+
+/** A page in an offline headless browser. `complaints` gathers console errors, exceptions and network requests. */
+export async function openBrowser() {
+  const { chromium } = await import("playwright-core");
+  const browser = await chromium.launch({ executablePath: CHROMIUM, args: ["--disable-gpu", "--disable-quic"] });
+  const page = await (await browser.newContext({ offline: true })).newPage(), complaints = [];
+  page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
+  page.on("pageerror", (error) => complaints.push(error.message));
+  page.on("requestfailed", (request) => complaints.push(request.url()));
+  page.on("request", (request) => /^(file|data|blob):/.test(request.url()) || complaints.push(request.url()));
+  return { page, complaints, [Symbol.asyncDispose]: () => browser.close() };
+}
