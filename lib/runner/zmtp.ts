@@ -1,5 +1,6 @@
 /** The part of ZeroMQ's wire protocol (ZMTP 3.0, with no security handshake) that a Jupyter client needs. */
 import { Buffer } from "node:buffer";
+import { setTimeout as delay } from "node:timers/promises";
 
 const MORE = 1, LONG = 2, COMMAND = 4;
 /** A Jupyter message has a delimiter, a signature and four parts in JSON. Any frames after them are binary. */
@@ -26,7 +27,7 @@ export class Socket {
     while (!connection) {
       signal.throwIfAborted();
       connection = await Deno.connect({ hostname: "127.0.0.1", port })
-        .catch(() => new Promise<undefined>((resolve) => setTimeout(resolve, 20)));
+        .catch(() => delay(20, undefined));
     }
     connection.setNoDelay(true);
     const socket = new Socket(connection), greeting = Buffer.alloc(64);

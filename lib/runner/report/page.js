@@ -1,0 +1,16 @@
+// Runs in the reader's browser, on a notebook's page.
+
+document.querySelector("#hide-code").addEventListener("change", ({ target }) => {
+  document.body.classList.toggle("hide-code", target.checked);
+});
+
+const drawn = [...document.querySelectorAll("figure[data-plotly]")].map((holder) => {
+  const plot = document.createElement("div"), figure = JSON.parse(holder.dataset.plotly);
+  // The responsive mode takes its height from the element, and would otherwise lose it on a resize.
+  plot.style.height = `${figure.layout?.height ?? 450}px`;
+  holder.replaceChildren(plot);
+  return Plotly.newPlot(plot, figure);
+});
+
+// The figures above a linked claim have changed their height by now.
+Promise.all(drawn).then(() => document.querySelector(":target")?.scrollIntoView());
