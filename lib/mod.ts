@@ -3,6 +3,7 @@
  *
  * @module
  */
+export * from "./io/mod.ts";
 export * from "./methods/allocation/mod.ts";
 export * from "./methods/priority_regression/mod.ts";
 export { type Random, seededRandom } from "./numerics/random.ts";

@@ -7,6 +7,8 @@
 import { Command, CommanderError, Option } from "commander";
 import { messageOf } from "../checks.ts";
 import { VERSION } from "../runner/project.ts";
+import { collect, command, json } from "./declare.ts";
+import { declareTableCommands } from "./table_commands.ts";
 import { enterUserFolder } from "./terminal.ts";
 
 const program = new Command("setpoint")
@@ -18,20 +20,18 @@ const program = new Command("setpoint")
   .showHelpAfterError("Add --help for the options and an example.")
   .addHelpText("after", "\nExample:\n  setpoint reproduce a e --out report");
 
-function command(name: string, description: string, example: string): Command {
-  return program.command(name).description(description).addHelpText("after", `\nExample:\n  setpoint ${example}`);
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
-
 const timeout = new Option("--timeout <seconds>", "fail a cell that runs longer than this").default("300", "300");
-const json = new Option("--json", "print the result as JSON");
 
-command("reproduce", "run the papers' notebooks in fresh kernels, and write the report", "reproduce a e --quick")
+command(
+  program,
+  "reproduce",
+  "run the papers' notebooks in fresh kernels, and write the report",
+  "reproduce a e --quick",
+)
   .argument("[papers...]", "the papers' letters (default: all)")
   .option("--quick", "run the shortened form of each notebook")
+  .option("--extensions", "also run the chosen papers' extensions, which go beyond the thesis")
+  .option("--guides", "also run the guides")
   .option("--out <folder>", "where to write the report", "report")
   .option("--jobs <count>", "notebooks to run side by side (default: one for each core)")
   .addOption(timeout)
@@ -40,6 +40,7 @@ command("reproduce", "run the papers' notebooks in fresh kernels, and write the 
   .action(async (papers, options) => (await import("./reproduce.ts")).reproduce(papers, options));
 
 command(
+  program,
   "run",
   "run one notebook in a fresh kernel",
   "run notebooks/a_allocation/1_four_wells.ipynb -p radius=500 --out wells.html",
@@ -52,26 +53,12 @@ command(
   .addOption(json)
   .action(async (notebook, options) => (await import("./run.ts")).run(notebook, options));
 
-command("lab", "open JupyterLab on the notebooks, with the Deno kernel set up", "lab --no-browser --port 8890")
+command(program, "lab", "open JupyterLab on the notebooks, with the Deno kernel set up", "lab --no-browser --port 8890")
   .argument("[arguments...]", "passed on to JupyterLab")
   .allowUnknownOption()
   .action(async (extra) => (await import("./lab.ts")).lab(extra));
 
-command(
-  "fit",
-  "fit a linear model to a CSV table, by priority",
-  'fit tests.csv --response oil --priority trust --constraint "a>=7.8"',
-)
-  .argument("<table>", "a CSV or TSV file with a header row")
-  .requiredOption("--response <column>", "the column to predict")
-  .option("--predictors <columns>", "columns separated by commas (default: all with no other role)")
-  .option("--priority <column>", "a column of whole numbers, 1 the highest (default: one level)")
-  .option("--weight <column>", "a column of weights within a level (default: 1)")
-  .option("--no-intercept", "fit no constant term")
-  .option("--constraint <text>", "a linear constraint that holds at every level; repeatable", collect)
-  .addOption(new Option("--decimal <mark>", "the decimal mark (default: from the numbers)").choices(["point", "comma"]))
-  .addOption(json)
-  .action(async (table, options) => (await import("./fit.ts")).fit(table, options));
+declareTableCommands(program);
 
 try {
   enterUserFolder();

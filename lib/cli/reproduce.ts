@@ -1,18 +1,21 @@
 /** `setpoint reproduce`. */
+import { existsSync, readdirSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
-import { checkChoice, messageOf } from "../checks.ts";
+import { messageOf } from "../checks.ts";
 import { alignColumns } from "../notebook/table.ts";
 import { executeNotebook, notStarted } from "../runner/execute.ts";
-import { type Notebook, readNotebook, serialiseNotebook } from "../runner/notebook_file.ts";
+import { readNotebook, serialiseNotebook } from "../runner/notebook_file.ts";
 import { mapSideBySide } from "../runner/pool.ts";
 import { PROJECT_ROOT } from "../runner/project.ts";
 import { type NotebookRun, problemsOf, type Report } from "../runner/report/contents.ts";
 import { writeIntoReport, writeReport, writeWhole } from "../runner/report/write.ts";
-import { type Paper, PAPERS } from "../studies/papers.ts";
+import { type Chapter, chooseChapters } from "../studies/papers.ts";
 import { cellSecondsOption, interruption, numberOption, prepareFolder, StatusLine } from "./terminal.ts";
 
 interface Options {
   quick?: boolean;
+  extensions?: boolean;
+  guides?: boolean;
   out: string;
   jobs?: string;
   timeout: string;
@@ -26,29 +29,27 @@ const INTRODUCTION = "An independent replication of J. R. Andersen, Contribution
   "(doctoral thesis, NTNU, 2023:127). Each row is a claim of the thesis, and links to the notebook that tests it. " +
   "Our numbers and the verdicts were computed by this run.";
 
-function choosePapers(letters: string[]): readonly Paper[] {
-  const wanted = letters.map((letter) => letter.toLowerCase());
-  for (const letter of wanted) checkChoice("paper", letter, PAPERS.map((paper) => paper.letter));
-  return PAPERS.filter(({ letter }) => wanted.length === 0 || wanted.includes(letter));
-}
-
-async function readNotebooks({ folder }: Paper): Promise<{ name: string; notebook: Notebook }[]> {
-  const files = [...Deno.readDirSync(join(NOTEBOOKS, folder))].map(({ name }) => `${folder}/${name}`);
-  const names = files.filter((name) => name.endsWith(".ipynb")).sort();
-  return await Promise.all(names.map(async (name) => ({ name, notebook: await readNotebook(join(NOTEBOOKS, name)) })));
+/** The notebooks of a chapter, by their paths under `notebooks/`. */
+function namesIn({ folder, prefixes = [""] }: Chapter): string[] {
+  const path = join(NOTEBOOKS, folder), files = existsSync(path) ? readdirSync(path) : [];
+  return files.filter((name) => name.endsWith(".ipynb") && prefixes.some((prefix) => name.startsWith(prefix)))
+    .sort().map((name) => `${folder}/${name}`);
 }
 
 /** Runs the papers' notebooks side by side and writes the report. It fails if a cell fails or a claim is missing. */
 export async function reproduce(
   letters: string[],
-  { quick, out, jobs, timeout, refresh, json }: Options,
+  { quick, extensions, guides, out, jobs, timeout, refresh, json }: Options,
 ): Promise<void> {
-  const papers = choosePapers(letters), cellSeconds = cellSecondsOption(timeout), started = performance.now();
+  const chapters = chooseChapters(letters, { extensions, guides });
+  const cellSeconds = cellSecondsOption(timeout), started = performance.now();
   const workers = jobs === undefined
     ? navigator.hardwareConcurrency
     : numberOption("--jobs", jobs, { min: 1, integer: true });
-  const notebooks = (await Promise.all(papers.map(readNotebooks))).flat(),
-    status = new StatusLine(),
+  const notebooks = await Promise.all(
+    chapters.flatMap(namesIn).map(async (name) => ({ name, notebook: await readNotebook(join(NOTEBOOKS, name)) })),
+  );
+  const status = new StatusLine(),
     signal = interruption();
   if (relative(NOTEBOOKS, resolve(out)) === "") {
     throw new RangeError("--out is the folder of the notebooks themselves; give another, or use --refresh");
@@ -66,9 +67,9 @@ export async function reproduce(
     status.finish(name, `${execution.failure ? "FAILED " : "done   "}  ${name} (${execution.seconds.toFixed(1)} s)`);
     return { name, execution };
   });
-  const sections = papers.map(({ title, claims, folder }) => {
+  const sections = chapters.map(({ title, claims, folder }) => {
     return { title, claims, runs: runs.filter(({ name }) => name.startsWith(`${folder}/`)) };
-  });
+  }).filter(({ claims, runs }) => claims.length + runs.length > 0);
   const seconds = (performance.now() - started) / 1000;
   const report: Report = {
     title: "Setpoint: the thesis's claims and our results",

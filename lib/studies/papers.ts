@@ -1,13 +1,20 @@
-/** The papers that `reproduce` runs. A paper's notebooks are all those in its folder. */
+/** What `reproduce` runs: the papers, and on request the extensions and the guides. */
+import { checkChoice } from "../checks.ts";
 
-/** A paper of the thesis. */
-export interface Paper {
-  letter: string;
+/** Notebooks that stand under one heading in the report. */
+export interface Chapter {
   title: string;
-  /** Its folder under `notebooks/`. */
+  /** Their folder under `notebooks/`. */
   folder: string;
-  /** The claims that its notebooks must give, in the order of the report. */
+  /** The claims that they must give, in the order of the report. */
   claims: readonly string[];
+  /** If given, only the notebooks whose names start with one of these. */
+  prefixes?: readonly string[];
+}
+
+/** A paper of the thesis. Its notebooks are all those in its folder. */
+export interface Paper extends Chapter {
+  letter: string;
 }
 
 /** In the order of the thesis. */
@@ -43,3 +50,16 @@ export const PAPERS: readonly Paper[] = [{
     "E.bound-on-bias",
   ],
 }];
+
+/** The papers with the given letters, or all for none. An extension's name starts with the letter of its paper. */
+export function chooseChapters(letters: string[], also: { extensions?: boolean; guides?: boolean }): Chapter[] {
+  const wanted = letters.map((letter) => letter.toLowerCase());
+  for (const letter of wanted) checkChoice("paper", letter, PAPERS.map((paper) => paper.letter));
+  const papers = PAPERS.filter(({ letter }) => wanted.length === 0 || wanted.includes(letter));
+  const prefixes = papers.map(({ letter }) => `${letter}_`);
+  return [
+    ...papers,
+    ...also.extensions ? [{ title: "Extensions: beyond the thesis", folder: "extensions", claims: [], prefixes }] : [],
+    ...also.guides ? [{ title: "Guides", folder: "guides", claims: [] }] : [],
+  ];
+}

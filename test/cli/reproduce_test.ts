@@ -46,7 +46,15 @@ async function checkInBrowser(folder) {
 Deno.test("reproduce --quick", { sanitizeOps: false, sanitizeResources: false }, async (t) => {
   using folder = scratch();
   const before = notebookNames().map(committed);
-  const { code, stdout, stderr } = await setpoint(["reproduce", "--quick", "--json", "--out", folder.path]);
+  const { code, stdout, stderr } = await setpoint([
+    "reproduce",
+    "--quick",
+    "--extensions",
+    "--guides",
+    "--json",
+    "--out",
+    folder.path,
+  ]);
   assert.equal(code, 0, stderr);
   await t.step("gives every claim with its known verdict, marked as shortened", () => {
     const claims = JSON.parse(folder.read("claims.json"));

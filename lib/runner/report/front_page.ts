@@ -25,7 +25,17 @@ function claimRow(claim: Claim, run: NotebookRun): Html {
 </tr>`;
 }
 
+/** A section with no claims lists its notebooks. */
+function renderReading({ title, runs }: Section): Html {
+  const items = runs.map((run) => {
+    const { notebook } = run.execution;
+    return markup`<li><a href="${linkTo(run, ".html")}">${titleOf(notebook, run.name)}</a></li>`;
+  });
+  return markup`<h2>${title}</h2><ul>${items}</ul>`;
+}
+
 function renderSection(section: Section): Html {
+  if (claimRows(section).length === 0) return renderReading(section);
   const rows = claimRows(section).map(({ id, found }) =>
     found
       ? claimRow(found.claim, found.run)

@@ -1,0 +1,2 @@
+/** Reading a user's tables. */
+export {};
