@@ -3,10 +3,12 @@
  *
  * @module
  */
+export * from "./io/deck/mod.ts";
 export * from "./io/mod.ts";
 export * from "./methods/allocation/mod.ts";
 export * from "./methods/priority_regression/mod.ts";
 export { type Random, seededRandom } from "./numerics/random.ts";
 export { linspace, mean, median, range, sum } from "./numerics/vectors.ts";
 export * from "./plants/gas_lift_curves/mod.ts";
+export * from "./plants/reservoir/mod.ts";
 export * from "./sweep/mod.ts";

@@ -1,0 +1,90 @@
+/** WELSPECS and COMPDAT: where a deck's wells are, and which cells they are open to. */
+import { cellIndex, connectionIndex, layerTops, poreVolume } from "../../plants/reservoir/grid.ts";
+import { type Connection, type Grid, type Rock, valueAt, type WellControl } from "../../plants/reservoir/model.ts";
+import type { DeckRecord } from "./records.ts";
+import type { Units } from "./units.ts";
+
+/** What the schedule's keywords need of the rest of the deck. */
+export interface Site {
+  grid: Grid;
+  rock: Rock;
+  units: Units;
+}
+
+/** A well as the keywords so far have left it. */
+export interface DeckWell {
+  name: string;
+  head: readonly [i: number, j: number];
+  referenceDepth?: number;
+  crossflow: boolean;
+  /** By the cell's index in the grid. */
+  connections: Map<number, { cell: Connection["cell"]; index: number; open: boolean }>;
+  status: "OPEN" | "STOP" | "SHUT";
+  control?: WellControl;
+}
+
+/** A record of WELSPECS. */
+export function readWell(record: DeckRecord, { grid, units }: Site, known?: DeckWell): DeckWell {
+  const [i, j] = [0, 1].map((side) =>
+    record.number(3 + side, "IJ"[side], { min: 1, max: grid.size[side], integer: true })
+  );
+  const depth = record.number(5, "the reference depth", {}, -1);
+  const referenceDepth = depth < 0 ? undefined : depth * units.length;
+  const crossflow = record.choice(10, "crossflow", ["YES", "NO"], "YES") === "YES", name = record.text(1, "the name");
+  record.choice(12, "the wellbore's density", ["SEG"], "SEG");
+  if (known && (known.crossflow !== crossflow || (referenceDepth ?? known.referenceDepth) !== known.referenceDepth)) {
+    throw record.error(`the reference depth and the crossflow of ${name} cannot change during a run`);
+  }
+  return { name, referenceDepth, crossflow, connections: new Map(), status: "SHUT", ...known, head: [i, j] };
+}
+
+/** A record of COMPDAT, for one well. Connections in inactive cells are dropped, as they are by Eclipse. */
+export function readConnections(record: DeckRecord, site: Site, well: DeckWell): void {
+  const { grid, rock, units: { length, pressure, volume } } = site, [nx, ny, nz] = grid.size;
+  const i = record.number(2, "I", { min: 0, max: nx, integer: true }, 0) || well.head[0];
+  const j = record.number(3, "J", { min: 0, max: ny, integer: true }, 0) || well.head[1];
+  const first = record.number(4, "K1", { min: 1, max: nz, integer: true });
+  const last = record.number(5, "K2", { min: first, max: nz, integer: true });
+  const open = record.choice(6, "the status", ["OPEN", "SHUT"], "OPEN") === "OPEN";
+  /** Zero or less also stands for the default. */
+  const positive = (item: number, name: string, unit: number): number | undefined =>
+    Math.max(0, record.number(item, name, {}, 0)) * unit || undefined;
+  const table = positive(7, "the saturation table", 1);
+  const shape = {
+    index: positive(8, "the connection factor", volume / pressure),
+    diameter: positive(9, "the diameter", length) ?? 0.3048,
+    kh: positive(10, "Kh", length),
+    skin: record.number(11, "the skin", {}, 0),
+    direction: record.choice(13, "the direction", ["X", "Y", "Z"], "Z").toLowerCase() as Connection["direction"],
+    equivalentRadius: positive(14, "the equivalent radius", length),
+  };
+  for (let k = first; k <= last; k++) {
+    const cell = [i, j, k] as const, c = cellIndex(grid, cell);
+    if (poreVolume(site, c) === 0) continue;
+    if (table && table !== valueAt(rock.region ?? 1, c)) {
+      throw record.error("a connection cannot have another saturation table than its cell");
+    }
+    well.connections.set(c, { cell, index: record.checked(() => connectionIndex(site, { cell, ...shape })), open });
+  }
+}
+
+/** The cells of each well along its track: from the wellhead on, each is the nearest to the one before. */
+export function tracks(grid: Grid, wells: readonly DeckWell[]): number[][] {
+  const tops = layerTops(grid);
+  return wells.map(({ head, connections }) => {
+    const left = new Set(connections.keys()), track: number[] = [];
+    for (let [i, j, depth] = [...head, -1e9]; left.size > 0;) {
+      let nearest = -1, least = [Infinity, Infinity];
+      for (const c of left) {
+        const { cell } = connections.get(c)!,
+          apart = [(cell[0] - i) ** 2 + (cell[1] - j) ** 2, Math.abs(tops[c] - depth)];
+        if (apart[0] < least[0] || apart[0] === least[0] && apart[1] < least[1]) [nearest, least] = [c, apart];
+      }
+      track.push(nearest);
+      left.delete(nearest);
+      [i, j] = connections.get(nearest)!.cell;
+      depth = tops[nearest];
+    }
+    return track;
+  });
+}

@@ -1,0 +1,3 @@
+/** Eclipse decks. */
+export { type Deck, readDeck } from "./read.ts";
+export { summaryTable } from "./summary.ts";

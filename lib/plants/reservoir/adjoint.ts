@@ -1,0 +1,139 @@
+/**
+ * The gradient of the net present value J in every control, by one backward pass over a stored run.
+ *
+ * With Rₙ(xₙ, xₙ₋₁, u) = 0 the equations of time step n, the multipliers solve (∂Rₙ/∂xₙ)ᵀ λₙ = ∂J/∂xₙ −
+ * (∂Rₙ₊₁/∂xₙ)ᵀ λₙ₊₁, and then dJ/du = −Σ λₙᵀ ∂Rₙ/∂u. A step depends on the one before through the cells' contents,
+ * through the wellbore heads and through the mean pressure that converts reservoir rates.
+ */
+import { subtractProduct, transposeBlocks } from "../../numerics/sparse/block_matrix.ts";
+import { norm } from "../../numerics/vectors.ts";
+import { BARREL, type Prices } from "./economics.ts";
+import type { Equations, OpenWell, State } from "./equations.ts";
+import { shrinkage } from "./fluids.ts";
+import type { WellTargets } from "./model.ts";
+import { BY_BHP, BY_FRACTION, BY_P, BY_S, DERIVATIVES } from "./wellbore.ts";
+
+/** The time steps of one report step, and the discount factor of its cash. */
+export interface StoredPeriod {
+  states: readonly State[];
+  discount: number;
+}
+
+/** What the later steps' heads make of a well's rates and pressure. */
+type Inherited = { byRates: Float64Array; byBhp: number } | undefined;
+
+/** ∂J/∂q for each connection's oil and water rate, with the later steps' share, and that times ∂q/∂x into `right`. */
+function seedWell(
+  { bore, equation }: OpenWell,
+  prices: Prices,
+  weight: number,
+  inherited: Inherited,
+  right: Float64Array,
+): Float64Array {
+  const { derivatives: d, layout: { cells, node } } = bore, paid = equation.limit === "stopped" ? 0 : weight / BARREL;
+  const byRates = inherited?.byRates ?? new Float64Array(2 * cells.length);
+  right[2 * node] += inherited?.byBhp ?? 0;
+  cells.forEach((cell, c) => {
+    const oil = byRates[2 * c] += bore.producer ? paid * prices.oil : 0;
+    const water = byRates[2 * c + 1] += paid * (bore.producer ? -prices.water : prices.injectedWater);
+    const by = (what: number): number => oil * d[DERIVATIVES * c + what] + water * d[DERIVATIVES * c + what + 1];
+    right[2 * cell] += by(BY_P);
+    right[2 * cell + 1] += by(BY_S);
+    right[2 * node] += by(BY_BHP);
+    right[2 * node + 1] += by(BY_FRACTION);
+  });
+  return byRates;
+}
+
+/** dJ/d(head) at each connection. A head acts on its connection's rates as the bottom-hole pressure does. */
+function headGradient({ bore, equation, rows }: OpenWell, byRates: Float64Array, lambda: Float64Array): Float64Array {
+  const { derivatives: d, layout: { cells, node }, flow: { weights } } = bore, [a0, a1, m0, m1] = rows.byRates;
+  const control = lambda[2 * node], mixture = lambda[2 * node + 1];
+  return Float64Array.from(cells, (cell, c) => {
+    const oil = byRates[2 * c] - weights[0] * lambda[2 * cell] - a0 * control - m0 * mixture;
+    const water = byRates[2 * c + 1] - weights[1] * (lambda[2 * cell] + lambda[2 * cell + 1]) - a1 * control -
+      m1 * mixture;
+    const choke = c === equation.lowest ? control * rows.scale * equation.byLowest : 0;
+    return oil * d[DERIVATIVES * c + BY_BHP] + water * d[DERIVATIVES * c + BY_BHP + 1] + choke;
+  });
+}
+
+/** Adds to `right` what the limits on reservoir rate in the step after `state` owe to its mean pressure. */
+function seedMeanPressure(
+  equations: Equations,
+  state: State,
+  next: State,
+  lambda: Float64Array,
+  right: Float64Array,
+): void {
+  const limited = next.wells.filter((well) => well?.equation.limit === "reservoirRate") as OpenWell[];
+  if (limited.length === 0) return;
+  const { flow } = equations, { x } = state, { pressure, volume } = equations.meanPressure(state);
+  const [oilSlope, waterSlope] = [flow.oil, flow.water].map((liquid) => shrinkage(liquid, pressure)).map(([b, slope]) =>
+    -slope / b ** 2
+  );
+  let weight = 0;
+  for (const { bore, rows } of limited) {
+    const byPressure = (bore.producer ? 1 : -1) * (oilSlope * bore.oil + waterSlope * bore.water);
+    weight -= lambda[2 * bore.layout.node] * rows.scale * byPressure / volume;
+  }
+  for (let i = 0; i < flow.cells; i++) {
+    const strain = flow.rockCompressibility * (x[2 * i] - flow.rockPressure), above = x[2 * i] - pressure;
+    const pores = weight * flow.poreVolumes[i] * (1 + strain * (1 + strain / 2));
+    right[2 * i] += pores * (1 - x[2 * i + 1]) * (1 + flow.rockCompressibility * above);
+    right[2 * i + 1] -= pores * above;
+  }
+}
+
+/** For each report step and each well, dJ/d(limit) in USD for a unit of each limit that binds in that step. */
+export function adjointGradient(
+  equations: Equations,
+  start: State,
+  periods: readonly StoredPeriod[],
+  prices: Prices,
+  tolerance: number,
+): WellTargets[][] {
+  const { flow, solver, layouts } = equations, { contentsByState: C } = flow;
+  const steps = periods.flatMap(({ states, discount }, k) => states.map((state) => ({ state, discount, k })));
+  const gradient = periods.map(() => layouts.map((): WellTargets => ({})));
+  const [lambda, later, right] = [0, 1, 2].map(() => new Float64Array(start.x.length));
+  let inherited: Inherited[] = [];
+  solver.forget();
+  for (let n = steps.length - 1; n >= 0; n--) {
+    const { state, discount, k } = steps[n], next = steps[n + 1]?.state;
+    equations.reassemble(state);
+    right.fill(0);
+    for (let i = 0, perDay = next ? 1 / next.days : 0; i < flow.cells; i++) {
+      right[2 * i] = (C[4 * i] * lambda[2 * i] + C[4 * i + 1] * lambda[2 * i + 1]) * perDay;
+      right[2 * i + 1] = (C[4 * i + 2] * lambda[2 * i] + C[4 * i + 3] * lambda[2 * i + 1]) * perDay;
+    }
+    if (next) seedMeanPressure(equations, state, next, lambda, right);
+    const seeds = state.wells.map((well, w) =>
+      well && seedWell(well, prices, discount * state.days, inherited[w], right)
+    );
+
+    // The multipliers change smoothly in time, so the line through the last two is a good start.
+    const share = n + 2 < steps.length ? 1 : 0, target = tolerance * norm(right);
+    for (let j = 0; j < lambda.length; j++) {
+      const last = lambda[j];
+      lambda[j] += share * (last - later[j]);
+      later[j] = last;
+    }
+    transposeBlocks(flow.jacobian);
+    subtractProduct(flow.jacobian, lambda, right);
+    if (target === 0) lambda.fill(0);
+    else if (!solver.solve(right, lambda, target)) {
+      throw new Error(`The adjoint did not converge in report step ${k + 1}`);
+    }
+
+    inherited = state.wells.map((well, w) => {
+      if (!well) return undefined;
+      const { limit, byTarget } = well.equation, own = gradient[k][w];
+      if (limit !== "stopped") {
+        own[limit] = (own[limit] ?? 0) - lambda[2 * layouts[w].node] * well.rows.scale * byTarget;
+      }
+      return well.head?.fromRates ? well.head.back(headGradient(well, seeds[w]!, lambda)) : undefined;
+    });
+  }
+  return gradient;
+}

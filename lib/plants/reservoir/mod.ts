@@ -1,0 +1,27 @@
+/** An oil-water reservoir simulator with adjoint gradients, and the gathering network of Paper B. */
+export { accumulatedValue, type Prices } from "./economics.ts";
+export type {
+  CellValues,
+  Connection,
+  Equilibrium,
+  Grid as ReservoirGrid,
+  Liquid,
+  Network,
+  Period,
+  Pipe,
+  Reservoir,
+  Rock,
+  SaturationTable,
+  Well,
+  WellControl,
+  WellTargets,
+} from "./model.ts";
+export { leastBottomHolePressure } from "./network.ts";
+export type { Liquids, StepReport, WellReport } from "./report.ts";
+export {
+  simulateReservoir,
+  simulateWithGradient,
+  type Simulation,
+  type SimulationOptions,
+  type SimulationWithGradient,
+} from "./simulate.ts";

@@ -1,0 +1,88 @@
+/** One backward Euler step, by Newton's method. */
+import { clamp, norm } from "../../numerics/vectors.ts";
+import type { Equations, State, Step } from "./equations.ts";
+import type { Period } from "./model.ts";
+
+const MAX_ITERATIONS = 40;
+
+/** The most that one iteration changes a saturation, and a pressure as a share of itself. */
+const SATURATION_CAP = 0.2, PRESSURE_CAP = 0.3;
+
+/** Counts of what a run cost. */
+export interface Work {
+  timeSteps: number;
+  /** Steps that did not converge, and were taken again in smaller parts. */
+  cuts: number;
+  newtonIterations: number;
+  linearIterations: number;
+}
+
+/**
+ * How far the residual is from convergence, which is at 1. Over the step, no cell may gain or lose more oil or water
+ * than `tolerance` times its pore volume, nor the field more than `tolerance` times what its wells move.
+ */
+function misfit({ flow }: Equations, { days, wells }: Step, x: Float64Array, tolerance: number): number {
+  const { cells, residual, poreVolumes, jacobian: { diagonal } } = flow, allowed = tolerance / days;
+  let worst = 0, oil = 0, water = 0, volume = 0, moved = 0;
+  for (let i = 0; i < cells; i++) {
+    const rw = residual[2 * i + 1], ro = residual[2 * i] - rw;
+    // The second term is the rounding error of the fluxes, below which no residual can fall.
+    const limit = allowed * poreVolumes[i] + 1e-14 * Math.abs(diagonal[4 * i] * x[2 * i]);
+    const size = Math.abs(ro) > Math.abs(rw) ? Math.abs(ro) : Math.abs(rw);
+    if (size > worst * limit) worst = size / limit;
+    oil += ro;
+    water += rw;
+    volume += poreVolumes[i];
+  }
+  for (const well of wells) moved += well ? Math.abs(well.bore.oil) + Math.abs(well.bore.water) : 0;
+  const limit = Math.max(Math.min(tolerance, TUNE.mb) * moved, (1e-6 * allowed + 1e-14 / days) * volume);
+  return Math.max(worst, Math.abs(oil) / limit, Math.abs(water) / limit);
+}
+
+/** x −= damping · change, with each cell's move capped. */
+function update(cells: number, x: Float64Array, change: Float64Array, damping: number): void {
+  for (let i = 0; i < cells; i++) {
+    const cap = PRESSURE_CAP * Math.max(10, x[2 * i]);
+    x[2 * i] -= clamp(damping * change[2 * i], -cap, cap);
+    x[2 * i + 1] = clamp(x[2 * i + 1] - clamp(damping * change[2 * i + 1], -SATURATION_CAP, SATURATION_CAP), 0, 1);
+  }
+}
+export const TUNE = { mb: 1e-4, loose: 1e-2, reach: 1e3, aim: 0.3, log: false };
+
+/** Solves a step from a first guess x, which becomes the new state's. Returns nothing if it does not converge. */
+export function solveStep(
+  equations: Equations,
+  from: State,
+  { controls, days }: Period,
+  x: Float64Array,
+  tolerance: number,
+  work: Work,
+): State | undefined {
+  const step = equations.begin(from, controls, days), { flow, solver } = equations, change = flow.change;
+  let best = Infinity, damping = 1;
+  for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+    const withinLimits = equations.assemble(step, x);
+    const distance = misfit(equations, step, x, tolerance);
+    if (TUNE.log) {
+      console.log(
+        iteration,
+        distance.toExponential(1),
+        solver.iterations,
+        step.wells.map((w) => `${w?.equation.limit} ${w?.equation.bhp.toFixed(1)}`).join(),
+      );
+    }
+    if (!(distance < Infinity)) return undefined;
+    if (withinLimits && distance <= (iteration === 0 ? 0.01 : 1)) return equations.finish(from, controls, step, x);
+    // Kinks in the tables and turns of the flow can make the iterates cycle. Shorter moves break a cycle.
+    damping = iteration > 5 && distance >= best ? Math.max(0.4, damping - 0.2) : Math.min(1, damping + 0.1);
+    best = Math.min(best, distance);
+    // The linear solve is only as exact as it pays to be: enough to finish if that is in reach, and else rough.
+    const reduction = distance < TUNE.reach ? Math.min(0.1, TUNE.aim / distance) : TUNE.loose,
+      before = solver.iterations;
+    const solved = solver.solve(flow.residual, change.fill(0), reduction * norm(flow.residual));
+    work.newtonIterations++;
+    work.linearIterations += solver.iterations - before;
+    if (!solved) return undefined;
+    update(flow.cells, x, change, damping);
+  }
+}
