@@ -6,6 +6,7 @@
 export * from "./io/deck/mod.ts";
 export * from "./io/mod.ts";
 export * from "./methods/allocation/mod.ts";
+export * from "./methods/lookahead/mod.ts";
 export * from "./methods/priority_regression/mod.ts";
 export { type Random, seededRandom } from "./numerics/random.ts";
 export { linspace, mean, median, range, sum } from "./numerics/vectors.ts";

@@ -58,6 +58,14 @@ command(program, "lab", "open JupyterLab on the notebooks, with the Deno kernel 
   .allowUnknownOption()
   .action(async (extra) => (await import("./lab.ts")).lab(extra));
 
+command(program, "simulate", "run an oil-water Eclipse deck", "simulate FIELD.DATA --out field.csv")
+  .argument("<deck>", "a .DATA file")
+  .option("--out <file>", "a CSV file for the rates, totals and pressures of every report step, in the deck's units")
+  .option("--fixed-steps", "take one time step for each report step")
+  .option("--tolerance <share>", "what a cell's balance may miss, of its pore volume (default: 1e-3, fixed steps 1e-6)")
+  .addOption(json)
+  .action(async (deck, options) => (await import("./simulate.ts")).simulate(deck, options));
+
 declareTableCommands(program);
 
 try {

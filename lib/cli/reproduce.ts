@@ -8,7 +8,8 @@ import { readNotebook, serialiseNotebook } from "../runner/notebook_file.ts";
 import { mapSideBySide } from "../runner/pool.ts";
 import { PROJECT_ROOT } from "../runner/project.ts";
 import { type NotebookRun, problemsOf, type Report } from "../runner/report/contents.ts";
-import { writeIntoReport, writeReport, writeWhole } from "../runner/report/write.ts";
+import { writeIntoReport, writeReport } from "../runner/report/write.ts";
+import { writeWhole } from "../runner/write_whole.ts";
 import { type Chapter, chooseChapters } from "../studies/papers.ts";
 import { cellSecondsOption, interruption, numberOption, prepareFolder, StatusLine } from "./terminal.ts";
 

@@ -3,8 +3,8 @@ import { Buffer } from "node:buffer";
 import type { Data, Layout } from "plotly.js-dist-min";
 import { checkKeys, checkList, checkNumber, withDefaults } from "../checks.ts";
 import { type Bundle, DISPLAY } from "./display.ts";
-import { axisTitle, type FigureSpec, type Panel, panelsOf } from "./figure_spec.ts";
-import { axisSuffix, extent, plainLabel, toLayout, toTitle, toTraces } from "./plotly_parts.ts";
+import { axisTitle, type FigureSpec, type FullPanel, panelsOf } from "./figure_spec.ts";
+import { axisSuffix, extent, plainLabel, toColourAxis, toLayout, toTitle, toTraces } from "./plotly_parts.ts";
 import { assignColours, type Colour, SLIDER_HEIGHT } from "./theme.ts";
 
 /** The MIME type of an interactive figure. */
@@ -26,16 +26,24 @@ export class Figure {
   }
 }
 
-function tidy(panels: readonly Required<Panel>[]): object[] {
-  return panels.flatMap(({ title, series, x: xAxis, y: yAxis }) => {
+function tidy(panels: readonly FullPanel[]): object[] {
+  return panels.flatMap(({ title, series, surface, x: xAxis, y: yAxis }) => {
     const xName = axisTitle(xAxis), yName = axisTitle(yAxis) === xName ? `${xName}, y` : axisTitle(yAxis);
-    return series.flatMap(({ name, x, y }) =>
-      Array.from(y, (value, i) => ({ ...(title && { panel: title }), series: name, [xName]: x[i], [yName]: value }))
+    const panel = title && { panel: title };
+    const points = series.flatMap(({ name, x, y }) =>
+      Array.from(y, (value, i) => ({ ...panel, series: name, [xName]: x[i], [yName]: value }))
     );
+    const values = surface?.z.flatMap((row, j) =>
+      Array.from(
+        row,
+        (z, i) => ({ ...panel, [xName]: surface.x[i], [yName]: surface.y[j], [axisTitle(surface.scale)]: z }),
+      )
+    );
+    return [...points, ...values ?? []];
   });
 }
 
-function coloursOf(panels: readonly Required<Panel>[]): Map<string, Colour> {
+function coloursOf(panels: readonly FullPanel[]): Map<string, Colour> {
   return assignColours(panels.flatMap(({ series }) => series.filter(({ colour }) => !colour).map(({ name }) => name)));
 }
 
@@ -57,11 +65,14 @@ function coloursOf(panels: readonly Required<Panel>[]): Map<string, Colour> {
  */
 export function figure(spec: FigureSpec): Figure {
   const panels = panelsOf(spec);
-  return new Figure(toTraces(panels, coloursOf(panels)), toLayout(spec.title, panels, spec.columns), tidy(panels));
+  return new Figure(toTraces(panels, coloursOf(panels)), {
+    ...toLayout(spec.title, panels, spec.columns),
+    ...toColourAxis(panels),
+  }, tidy(panels));
 }
 
 /** Invisible points at the extremes of all steps, which hold a panel's axes still while the slider moves. */
-function corners(steps: readonly Required<Panel>[], panel: number): Data[] {
+function corners(steps: readonly FullPanel[], panel: number): Data[] {
   const x = extent(steps, "x"), y = extent(steps, "y");
   const place = { xaxis: `x${axisSuffix(panel)}`, yaxis: `y${axisSuffix(panel)}`, showlegend: false };
   return x && y ? [{ type: "scatter", mode: "markers", x, y, opacity: 0, hoverinfo: "skip", ...place } as Data] : [];
@@ -83,7 +94,7 @@ export function slider(
   const panels = steps.map((step) => panelsOf(step.figure)), colours = coloursOf(panels.flat());
   panels.forEach((own, k) => checkList(`The list of panels of step ${k + 1}`, own, panels[0].length));
   const traces = panels.flatMap((own, step) => toTraces(own, colours).map((trace) => ({ step, trace })));
-  const frame = panels[0].flatMap((_, k) => corners(panels.map((own) => own[k]), k));
+  const frame = panels[0].flatMap(({ surface }, k) => surface ? [] : corners(panels.map((own) => own[k]), k));
   const visibleAt = (
     shown: number,
   ): boolean[] => [...traces.map(({ step }) => step === shown), ...frame.map(() => true)];
@@ -103,6 +114,7 @@ export function slider(
     [...traces.map(({ step, trace }) => ({ ...trace, visible: step === active })), ...frame],
     {
       ...layout,
+      ...toColourAxis(panels.flat()),
       height: layout.height! + SLIDER_HEIGHT,
       margin: { ...layout.margin, b: layout.margin!.b! + SLIDER_HEIGHT },
       sliders: [control],

@@ -6,7 +6,7 @@
 export { type Claim, defineStudy, type Evidence, type StandardInput, type Study, type Verdict } from "./claims.ts";
 export type { Displayable } from "./display.ts";
 export { Figure, figure, slider } from "./figure.ts";
-export type { Axis, FigureSpec, Panel, Series } from "./figure_spec.ts";
+export type { Axis, FigureSpec, Panel, Series, Surface } from "./figure_spec.ts";
 export { toFrame } from "./frame.ts";
 export { progress } from "./progress.ts";
 export { saveFigure, saveTable } from "./save.ts";

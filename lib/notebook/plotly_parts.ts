@@ -1,7 +1,7 @@
 /** From a figure's description to plotly.js traces and layout. */
 import type { Data, Layout } from "plotly.js-dist-min";
-import { axisTitle, type Panel, type Series } from "./figure_spec.ts";
-import { BASE_AXIS, BASE_LAYOUT, type Colour, PALETTE } from "./theme.ts";
+import { axisTitle, type FullPanel, type Series, type Surface } from "./figure_spec.ts";
+import { BASE_AXIS, BASE_LAYOUT, type Colour, PALETTE, SURFACE_COLOURS } from "./theme.ts";
 
 /** plotly.js reads tags such as <a> and <b> in its labels, and a pair of dollar signs as maths. */
 export function plainLabel(text: string): string {
@@ -27,10 +27,35 @@ function look({ style = "line" }: Series, color: string): object {
   }[style];
 }
 
+function labelled({ labels }: Series, { mode }: { mode?: string }): object | undefined {
+  return labels && mode
+    ? { mode: `${mode}+text`, text: labels.map(plainLabel), textposition: "top center", cliponaxis: false }
+    : undefined;
+}
+
+function toSurface({ x, y, z, scale, style = "cells" }: Surface, panel: number, first: boolean): Data {
+  const values = { x: Array.from(x), y: Array.from(y), z: z.map((row) => Array.from(row)) };
+  const common = {
+    ...values,
+    name: plainLabel(axisTitle(scale)),
+    xaxis: `x${axisSuffix(panel)}`,
+    yaxis: `y${axisSuffix(panel)}`,
+  };
+  if (style === "cells") return { ...common, type: "heatmap", coloraxis: "coloraxis" } as Data;
+  const [start, end] = scale.range ?? [];
+  const contours = {
+    coloring: "none",
+    showlabels: true,
+    labelfont: { size: 10 },
+    ...scale.range && { start, end, size: (end! - start!) / 10 },
+  };
+  return { ...common, type: "contour", contours, line: { color: "#aaaaaa", width: 1 }, showlegend: first } as Data;
+}
+
 /** The traces of all panels. A name enters the legend once. */
-export function toTraces(panels: readonly Required<Panel>[], colours: Map<string, Colour>): Data[] {
+export function toTraces(panels: readonly FullPanel[], colours: Map<string, Colour>): Data[] {
   const listed = new Set<string>();
-  return panels.flatMap(({ series }, k) =>
+  const drawn = panels.flatMap(({ series }, k) =>
     series.map((one) => {
       const name = plainLabel(one.name), showlegend = !listed.has(name) && one.x.length > 0;
       if (showlegend) listed.add(name);
@@ -39,13 +64,32 @@ export function toTraces(panels: readonly Required<Panel>[], colours: Map<string
       );
       const place = { xaxis: `x${axisSuffix(k)}`, yaxis: `y${axisSuffix(k)}`, legendgroup: name, showlegend };
       const style = look(one, PALETTE[one.colour ?? colours.get(one.name)!]);
-      return { type: "scatter", name, x, y: Array.from(one.y), ...place, ...style } as Data;
+      return { type: "scatter", name, x, y: Array.from(one.y), ...place, ...style, ...labelled(one, style) } as Data;
     })
   );
+  return [
+    ...panels.flatMap(({ surface }, k) =>
+      surface ? [toSurface(surface, k, k === panels.findIndex((panel) => panel.surface))] : []
+    ),
+    ...drawn,
+  ];
+}
+
+/** The colour bar of all the coloured cells in a figure. It stands below the legend. */
+export function toColourAxis(panels: readonly FullPanel[]): object | undefined {
+  const surfaces = panels.flatMap(({ surface }) => surface && surface.style !== "contours" ? [surface] : []);
+  if (surfaces.length === 0) return undefined;
+  const values = Float64Array.from(
+    surfaces.flatMap(({ z }) => z.flatMap((row) => Array.from(row))).filter(Number.isFinite),
+  ).sort();
+  const { scale } = surfaces[0], [cmin, cmax] = scale.range ?? [values[0], values.at(-1)];
+  const title = { text: plainLabel(axisTitle(scale)), side: "right", font: { size: 13 } };
+  const colorbar = { title, x: 1.02, y: 0, yanchor: "bottom", len: 0.75, thickness: 14, outlinewidth: 0, ypad: 0 };
+  return { coloraxis: { cmin, cmax, colorscale: SURFACE_COLOURS, colorbar } };
 }
 
 /** The lowest and the highest value that can be drawn on one axis of some panels, if there is any. */
-export function extent(panels: readonly Required<Panel>[], side: "x" | "y"): [number, number] | undefined {
+export function extent(panels: readonly FullPanel[], side: "x" | "y"): [number, number] | undefined {
   const values = panels.flatMap(({ series }) => series.flatMap((one) => Array.from<unknown>(one[side])));
   const drawn = Float64Array.from(values.filter((v) => Number.isFinite(v) && (!panels[0][side].log || Number(v) > 0)))
     .sort();
@@ -60,7 +104,7 @@ function logTicks([low, high]: readonly [number, number] = [1, 1]): object {
     : { dtick: "D2", minorloglabels: "complete", tickformat: "~g" };
 }
 
-function toAxis(panel: Required<Panel>, side: "x" | "y", titled: boolean): object {
+function toAxis(panel: FullPanel, side: "x" | "y", titled: boolean): object {
   const axis = panel[side];
   return {
     ...BASE_AXIS,
@@ -76,7 +120,7 @@ export function toTitle(text: string): Layout["title"] {
 }
 
 /** Panels on a grid. An axis is titled unless its neighbour toward the edge has the same title. */
-export function toLayout(title: string, panels: readonly Required<Panel>[], columnsWanted?: number): Partial<Layout> {
+export function toLayout(title: string, panels: readonly FullPanel[], columnsWanted?: number): Partial<Layout> {
   const columns = Math.min(panels.length, columnsWanted ?? (panels.length === 4 ? 2 : 3));
   const rows = Math.ceil(panels.length / columns);
   const differs = (k: number, other: number, side: "x" | "y"): boolean =>
@@ -100,7 +144,8 @@ export function toLayout(title: string, panels: readonly Required<Panel>[], colu
     const place = { xref: "paper", yref: "paper", x: left + width / 2, y: top, xanchor: "center", yanchor: "bottom" };
     if (panel.title) annotations.push({ text: plainLabel(panel.title), showarrow: false, yshift: 2, ...place });
   });
-  const showlegend = new Set(panels.flatMap(({ series }) => series.map(({ name }) => name))).size > 1;
+  const showlegend = panels.some(({ surface }) => surface) ||
+    new Set(panels.flatMap(({ series }) => series.map(({ name }) => name))).size > 1;
   const legend = { x: 1.02, y: 1, tracegroupgap: 0 }, height = area + margin.t + margin.b;
   return {
     ...BASE_LAYOUT,

@@ -22,6 +22,9 @@ const METHOD_COLOURS = new Map<string, Colour>([
   ["Geometry", "orange"],
   ["Optimum", "black"],
   ["Local optimum", "grey"],
+  ["Initial guess", "grey"],
+  ["Lookahead", "red"],
+  ["DRTO", "black"],
   ["Bilevel", "green"],
   ["Weighted", "purple"],
   ["Normal equations", "orange"],
@@ -36,6 +39,12 @@ export function assignColours(names: readonly string[]): Map<string, Colour> {
   let next = 0;
   return new Map(distinct.map((name, k) => [name, taken[k] ?? free[next++ % free.length]]));
 }
+
+/** From pale to blue, for a surface. It stays light enough for black labels, and rises steadily in darkness. */
+export const SURFACE_COLOURS: readonly (readonly [number, string])[] = [[0, "#fdf6e3"], [0.5, "#a5d5e0"], [
+  1,
+  "#3d8fd1",
+]];
 
 /** The width of a static figure, in pixels. JupyterLab's plotly extension crops a wider one on a laptop. */
 export const FIGURE_WIDTH = 840;

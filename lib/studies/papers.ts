@@ -37,6 +37,19 @@ export const PAPERS: readonly Paper[] = [{
     "A.random-starts-open-set",
   ],
 }, {
+  letter: "b",
+  title: "Paper B: Lookahead RTO on a reservoir",
+  folder: "b_lookahead",
+  claims: [
+    "B.gain-over-greedy",
+    "B.gap-to-drto",
+    "B.lead-changes",
+    "B.greedy-water",
+    "B.late-jump",
+    "B.predictor-quality",
+    "B.solve-time",
+  ],
+}, {
   letter: "e",
   title: "Paper E: regression with infinite weights",
   folder: "e_regression",

@@ -88,7 +88,6 @@ function seedMeanPressure(
 /** For each report step and each well, dJ/d(limit) in USD for a unit of each limit that binds in that step. */
 export function adjointGradient(
   equations: Equations,
-  start: State,
   periods: readonly StoredPeriod[],
   prices: Prices,
   tolerance: number,
@@ -96,7 +95,7 @@ export function adjointGradient(
   const { flow, solver, layouts } = equations, { contentsByState: C } = flow;
   const steps = periods.flatMap(({ states, discount }, k) => states.map((state) => ({ state, discount, k })));
   const gradient = periods.map(() => layouts.map((): WellTargets => ({})));
-  const [lambda, later, right] = [0, 1, 2].map(() => new Float64Array(start.x.length));
+  const [lambda, later, right] = [0, 1, 2].map(() => new Float64Array(equations.initial.x.length));
   let inherited: Inherited[] = [];
   solver.forget();
   for (let n = steps.length - 1; n >= 0; n--) {

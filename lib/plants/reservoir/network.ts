@@ -1,7 +1,10 @@
 /** The gathering network, h of Paper B's (5e): steady flow of a liquid mixture, with no gas and no slip. */
 import { checkNumber } from "../../checks.ts";
 import { checkNetwork } from "./check_model.ts";
-import { GRAVITY, type Network, type Pipe } from "./model.ts";
+import type { Network, Pipe } from "./model.ts";
+
+/** In bar per m and kg/m³. The network solver that the paper used rounds it so, which is worth 0.03 bar. */
+const GRAVITY = 9.81e-5;
 
 /** Darcy's friction factor in turbulent flow, by Colebrook's equation. The iteration contracts tenfold a round. */
 function colebrook(reynolds: number, relativeRoughness: number): number {

@@ -19,7 +19,7 @@ export interface Work {
 
 /**
  * How far the residual is from convergence, which is at 1. Over the step, no cell may gain or lose more oil or water
- * than `tolerance` times its pore volume, nor the field more than `tolerance` times what its wells move.
+ * than `tolerance` times its pore volume, nor the field more than `tolerance`, or 1e-4, of what its wells move.
  */
 function misfit({ flow }: Equations, { days, wells }: Step, x: Float64Array, tolerance: number): number {
   const { cells, residual, poreVolumes, jacobian: { diagonal } } = flow, allowed = tolerance / days;
@@ -35,7 +35,7 @@ function misfit({ flow }: Equations, { days, wells }: Step, x: Float64Array, tol
     volume += poreVolumes[i];
   }
   for (const well of wells) moved += well ? Math.abs(well.bore.oil) + Math.abs(well.bore.water) : 0;
-  const limit = Math.max(Math.min(tolerance, TUNE.mb) * moved, (1e-6 * allowed + 1e-14 / days) * volume);
+  const limit = Math.max(Math.min(tolerance, 1e-4) * moved, (1e-6 * allowed + 1e-14 / days) * volume);
   return Math.max(worst, Math.abs(oil) / limit, Math.abs(water) / limit);
 }
 
@@ -47,7 +47,6 @@ function update(cells: number, x: Float64Array, change: Float64Array, damping: n
     x[2 * i + 1] = clamp(x[2 * i + 1] - clamp(damping * change[2 * i + 1], -SATURATION_CAP, SATURATION_CAP), 0, 1);
   }
 }
-export const TUNE = { mb: 1e-4, loose: 1e-2, reach: 1e3, aim: 0.3, log: false };
 
 /** Solves a step from a first guess x, which becomes the new state's. Returns nothing if it does not converge. */
 export function solveStep(
@@ -63,21 +62,13 @@ export function solveStep(
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     const withinLimits = equations.assemble(step, x);
     const distance = misfit(equations, step, x, tolerance);
-    if (TUNE.log) {
-      console.log(
-        iteration,
-        distance.toExponential(1),
-        solver.iterations,
-        step.wells.map((w) => `${w?.equation.limit} ${w?.equation.bhp.toFixed(1)}`).join(),
-      );
-    }
     if (!(distance < Infinity)) return undefined;
     if (withinLimits && distance <= (iteration === 0 ? 0.01 : 1)) return equations.finish(from, controls, step, x);
     // Kinks in the tables and turns of the flow can make the iterates cycle. Shorter moves break a cycle.
     damping = iteration > 5 && distance >= best ? Math.max(0.4, damping - 0.2) : Math.min(1, damping + 0.1);
     best = Math.min(best, distance);
     // The linear solve is only as exact as it pays to be: enough to finish if that is in reach, and else rough.
-    const reduction = distance < TUNE.reach ? Math.min(0.1, TUNE.aim / distance) : TUNE.loose,
+    const reduction = distance < 1e3 ? Math.min(0.1, 0.3 / distance) : 0.01,
       before = solver.iterations;
     const solved = solver.solve(flow.residual, change.fill(0), reduction * norm(flow.residual));
     work.newtonIterations++;

@@ -121,7 +121,7 @@ export async function simulateWithGradient(
   checkPrices(prices);
   const kept: State[][] = [], { equations, simulation, tolerance } = await run(reservoir, options, kept);
   const periods = kept.map((states, k) => ({ states, discount: discountFactor(prices, simulation.steps[k].day) }));
-  const binding = adjointGradient(equations, equations.initial, periods, prices, Math.min(tolerance, 1e-6));
+  const binding = adjointGradient(equations, periods, prices, Math.min(tolerance, 1e-8));
   const gradient = reservoir.schedule.map(({ controls }, k) =>
     Object.fromEntries(reservoir.wells.flatMap(({ name }, w) => {
       if (!Object.hasOwn(controls, name)) return [];

@@ -1,24 +1,13 @@
 /** Writing executed notebooks and the report to disk. */
-import { basename, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import type { Claim } from "../../notebook/claims.ts";
 import { markup } from "../../notebook/html.ts";
 import { serialiseNotebook } from "../notebook_file.ts";
+import { writeWhole } from "../write_whole.ts";
 import { claimRows, type NotebookRun, type Report } from "./contents.ts";
 import { frontPage } from "./front_page.ts";
 import { ASSETS, renderPage } from "./layout.ts";
 import { notebookPage } from "./notebook_page.ts";
-
-/** Writes through a temporary file, so that an interruption leaves the old content whole. */
-export async function writeWhole(path: string, text: string): Promise<void> {
-  await Deno.mkdir(dirname(path), { recursive: true });
-  const draft = `${path}.${Deno.pid}.tmp`;
-  try {
-    await Deno.writeTextFile(draft, text);
-    await Deno.rename(draft, path);
-  } finally {
-    await Deno.remove(draft).catch(() => {}); // It is gone if all went well.
-  }
-}
 
 /** Writes one notebook by the path's ending: as `.html`, a page that holds all it needs, and otherwise as a notebook. */
 export function writeAlone(path: string, { name, execution }: NotebookRun): Promise<void> {

@@ -1,0 +1,12 @@
+/** Paper B: real-time optimisation of systems with fast and slow dynamics. */
+export { bestConstantControls, dynamicRto, type OpenLoopOptions, type OptimisedPlan } from "./open_loop.ts";
+export type { Predictor, PredictorContext } from "./predictors.ts";
+export { type Decision, greedyRto, type LookaheadOptions, lookaheadRto, type RtoOptions, type RtoRun } from "./rto.ts";
+export {
+  applyPlan,
+  type FastSlowSystem,
+  type Plan,
+  type ShortTermModel,
+  type Trajectory,
+  type Transition,
+} from "./system.ts";

@@ -1,0 +1,129 @@
+/** A system with fast and slow dynamics, Paper B's (7), as the methods see it. Costs are minimised. */
+import { checkList, checkNumber, describe } from "../../checks.ts";
+import { sum } from "../../numerics/vectors.ts";
+
+/** The controls of every step, from the first: u of the paper. */
+export type Plan = readonly (readonly number[])[];
+
+/** One step of the slow dynamics, with the fast ones at rest. */
+export interface Transition<State> {
+  /** x_{k+1} of (7b). */
+  state: State;
+  /** The long-term cost of the step, t_k Lˡ in (7a). A profit is a negative cost. */
+  cost: number;
+  /** h of (7d): values that must not be negative, as many at every step. */
+  margins?: readonly number[];
+}
+
+/** What the RTO knows of the coming step: the problem (8). */
+export interface ShortTermModel {
+  /** Lˢ. */
+  cost(controls: number[]): number;
+  /** h of (8d). They may couple the controls. */
+  margins?(controls: number[]): readonly number[];
+  /** Default: the system's bounds. */
+  low?: readonly number[];
+  high?: readonly number[];
+}
+
+/** The system. A state may be anything, and is never changed in place. */
+export interface FastSlowSystem<State> {
+  start: State;
+  /** N. */
+  steps: number;
+  /** The bounds (4) on each control. */
+  low: readonly number[];
+  high: readonly number[];
+  /** Step k, counting from 0. */
+  step(state: State, controls: readonly number[], k: number): Transition<State>;
+  /** The RTO's model of step k, made near the `nominal` controls. Default: `step` itself. */
+  shortTerm?(state: State, nominal: readonly number[], k: number): ShortTermModel;
+  /** A quicker way to take steps k to N − 1. `like` holds the same steps of a similar run, to start from. */
+  run?(state: State, plan: Plan, k: number, like?: readonly Transition<State>[]): Transition<State>[];
+  /** For a path from step k to the end: the derivative of its summed cost in the controls of each of its steps. */
+  gradient?(state: State, path: readonly Transition<State>[], k: number): number[][];
+}
+
+/** A plan, and what it does to the system. */
+export interface Trajectory<State> {
+  controls: number[][];
+  /** A transition for each step. */
+  path: Transition<State>[];
+  /** The sum of their costs. */
+  cost: number;
+}
+
+/** Refuses bounds that are not finite, or that cross. */
+export function checkBounds(owner: string, low: readonly number[], high: readonly number[], size?: number): void {
+  checkList(`"low" of ${owner}`, low, size);
+  checkList(`"high" of ${owner}`, high, low.length);
+  low.forEach((bound, i) => {
+    checkNumber(`low[${i}] of ${owner}`, bound);
+    checkNumber(`high[${i}] of ${owner}`, high[i], { min: bound });
+  });
+}
+
+/** Checks a system, and returns a guess as a plan. A guess may be one list of controls, for all steps. */
+export function planOf<State>(system: FastSlowSystem<State>, guess: Plan | readonly number[]): number[][] {
+  if (typeof system?.step !== "function") {
+    throw new TypeError(`"step" of the system is ${describe(system?.step)}; give a function of state, controls and k`);
+  }
+  checkNumber('"steps" of the system', system.steps, { min: 1, max: 1e6, integer: true });
+  checkBounds("the system", system.low, system.high);
+  checkList("The guess", guess);
+  const plan = typeof guess[0] === "object"
+    ? guess as Plan
+    : Array.from({ length: system.steps }, () => guess as number[]);
+  checkList("The guess", plan, system.steps);
+  return plan.map((controls, k) => {
+    checkList(`The guess for step ${k}`, controls, system.low.length);
+    controls.forEach((value, i) => checkNumber(`Control ${i} of the guess for step ${k}`, value));
+    return [...controls];
+  });
+}
+
+/** Refuses a cost or a margin that is not a number, where it arises. */
+export function checkOutcome(
+  what: string,
+  { cost, margins = [] }: { cost: number; margins?: readonly number[] },
+): void {
+  checkNumber(`The cost of ${what}`, cost);
+  margins.forEach((margin, r) => Number.isFinite(margin) || checkNumber(`Margin ${r} of ${what}`, margin));
+}
+
+/** Step k of a system, checked. */
+export function takeStep<State>(
+  system: FastSlowSystem<State>,
+  state: State,
+  controls: readonly number[],
+  k: number,
+): Transition<State> {
+  const transition = system.step(state, controls, k);
+  checkOutcome(`step ${k}`, transition ?? {});
+  return transition;
+}
+
+/** Steps k to N − 1 of a plan. */
+export function pathFrom<State>(
+  system: FastSlowSystem<State>,
+  state: State,
+  plan: Plan,
+  k: number,
+  like?: readonly Transition<State>[],
+): Transition<State>[] {
+  if (system.run) return system.run(state, plan, k, like);
+  const path: Transition<State>[] = [];
+  for (let n = k; n < system.steps; n++) path.push(takeStep(system, n > k ? path.at(-1)!.state : state, plan[n], n));
+  return path;
+}
+
+/** I of Section 4.1: the long-term cost of a path. */
+export function costOf(path: readonly Transition<unknown>[]): number {
+  return sum(path.map(({ cost }) => cost));
+}
+
+/** Applies a plan, or one list of controls at every step. */
+export function applyPlan<State>(system: FastSlowSystem<State>, plan: Plan | readonly number[]): Trajectory<State> {
+  const controls = planOf(system, plan), path = pathFrom(system, system.start, controls, 0);
+  return { controls, path, cost: costOf(path) };
+}

@@ -1,0 +1,178 @@
+/** A reservoir with its network and prices, as a system with fast and slow dynamics. Costs are in USD. */
+import { checkKeys, checkNumber, withDefaults } from "../../checks.ts";
+import type { FastSlowSystem, Plan, Trajectory, Transition } from "../../methods/lookahead/mod.ts";
+import { range } from "../../numerics/vectors.ts";
+import { adjointGradient } from "../../plants/reservoir/adjoint.ts";
+import { checkReservoir } from "../../plants/reservoir/check_model.ts";
+import { checkPrices, discountFactor, type Prices, worth } from "../../plants/reservoir/economics.ts";
+import { Equations, type State } from "../../plants/reservoir/equations.ts";
+import type { Period, Reservoir } from "../../plants/reservoir/model.ts";
+import { liftPressure } from "../../plants/reservoir/network.ts";
+import { chokeDropOf, ratesOf, reportStep, type StepReport } from "../../plants/reservoir/report.ts";
+import { Stepper } from "../../plants/reservoir/time_steps.ts";
+import { type FieldLimits, type Inflow, limitMargins, shortTermModel } from "./short_term.ts";
+
+/** How a field is run and modelled. */
+export interface OilFieldOptions {
+  /** Default false, as in the paper. */
+  wellboreHead?: boolean;
+  /** The simulator's. Default 1e-7, at which the slopes of Algorithm 1 are good to about 2 USD/bar in the paper's case. */
+  tolerance?: number;
+  /** The change in pressure that finds an inflow line, in bar. Default −10, from Section 5.1. */
+  inflowStep?: number;
+  /** Default: none. */
+  limits?: FieldLimits;
+}
+
+/** The reservoir after a report step. What it holds is no part of the interface; `reports` reads it. */
+export interface FieldState {
+  readonly timeSteps: readonly unknown[];
+}
+
+/** The controls are the producers' bottom-hole pressures in bar. The margins are their choke drops, then the limits'. */
+export interface OilField extends FastSlowSystem<FieldState> {
+  /** In the order of the controls. */
+  producers: string[];
+  /** Pressures that lift even a column of water, and so make a start for a search. */
+  safePressures: number[];
+  /** The same field with each choke's θ from 0 to 1 as the controls, in which the network's constraint is a bound. */
+  byChoke: FastSlowSystem<FieldState>;
+  /** The rates, pressures and choke drops of a trajectory of this field or of `byChoke`. */
+  reports(trajectory: Trajectory<FieldState>): StepReport[];
+}
+
+const timeStepsOf = (state: FieldState): readonly State[] => state.timeSteps as readonly State[];
+const endOf = (state: FieldState): State => timeStepsOf(state).at(-1)!;
+
+/** Whether the schedule has a well producing. One that it has stopped stays so. */
+function produces({ controls }: Period, name: string): boolean {
+  return Object.hasOwn(controls, name) && controls[name].role === "producer" && controls[name].liquidRate !== 0;
+}
+
+function settle(reservoir: Reservoir, prices: Prices, options: OilFieldOptions): Required<OilFieldOptions> {
+  const settings = withDefaults<Required<OilFieldOptions>>("oilField", options, {
+    wellboreHead: false,
+    tolerance: 1e-7,
+    inflowStep: -10,
+    limits: {},
+  });
+  checkNumber('Option "tolerance"', settings.tolerance, { min: 1e-12, max: 0.1 });
+  checkNumber('Option "inflowStep"', settings.inflowStep, { below: 0 });
+  checkKeys("limit", settings.limits, ["waterRate", "liquidRate", "leastOilRate"]);
+  for (const [name, limit] of Object.entries(settings.limits)) {
+    checkNumber(`The limit "${name}"`, limit ?? 0, { min: 0 });
+  }
+  checkReservoir(reservoir);
+  checkPrices(prices);
+  if (!reservoir.network) {
+    throw new TypeError('The reservoir has no "network"; give its pipes, as in { ...reservoir, network }');
+  }
+  return settings;
+}
+
+/**
+ * Makes the producers' pressures the controls, in place of their own limits. The injectors, the times at which wells
+ * are shut, and the report steps stay as the schedule has them. Each report step is one time step.
+ */
+export function oilField(reservoir: Reservoir, prices: Prices, options: OilFieldOptions = {}): OilField {
+  const settings = settle(reservoir, prices, options), { tolerance, limits } = settings;
+  const { schedule } = reservoir,
+    network = reservoir.network!,
+    equations = new Equations(reservoir, settings.wellboreHead);
+  const producers = equations.layouts.flatMap(({ name }, w) =>
+    schedule.some((period) => produces(period, name)) ? [{ name, w }] : []
+  );
+  if (producers.length === 0) throw new RangeError("The schedule has no producer, so there is nothing to optimise");
+  let day = 0;
+  const discounts = schedule.map(({ days }) => discountFactor(prices, day += days));
+
+  function periodOf(limit: "bhp" | "choke", controls: readonly number[], k: number): Period {
+    const set = producers.flatMap(({ name }, i) =>
+      produces(schedule[k], name)
+        ? [[name, { role: "producer", indices: schedule[k].controls[name].indices, [limit]: controls[i] }]]
+        : []
+    );
+    return { days: schedule[k].days, controls: { ...schedule[k].controls, ...Object.fromEntries(set) } };
+  }
+
+  function transition(timeSteps: State[], k: number): Transition<FieldState> {
+    const end = timeSteps.at(-1)!;
+    let cash = 0;
+    for (const state of timeSteps) state.wells.forEach((_, w) => cash += state.days * worth(ratesOf(state, w), prices));
+    const rates = producers.map(({ name, w }) =>
+      produces(schedule[k], name) && end.wells[w] ? ratesOf(end, w) : undefined
+    );
+    const margins = [...producers.map(({ w }) => chokeDropOf(equations, end, w) ?? 0), ...limitMargins(limits, rates)];
+    return { state: { timeSteps }, cost: -discounts[k] * cash, margins };
+  }
+
+  function systemOf(limit: "bhp" | "choke", low: number, high: number): FastSlowSystem<FieldState> {
+    function run(
+      state: FieldState,
+      plan: Plan,
+      k: number,
+      like?: readonly Transition<FieldState>[],
+      last = schedule.length - 1,
+    ): Transition<FieldState>[] {
+      const stepper = new Stepper(equations, { fixedSteps: true, tolerance }), path: Transition<FieldState>[] = [];
+      for (let n = k; n <= last; n++) {
+        const start = endOf(path.at(-1)?.state ?? state), period = periodOf(limit, plan[n], n);
+        path.push(transition(stepper.advance(start, period, n, like && endOf(like[n - k].state)), n));
+      }
+      return path;
+    }
+    return {
+      start: { timeSteps: [equations.initial] },
+      steps: schedule.length,
+      low: producers.map(() => low),
+      high: producers.map(() => high),
+      run,
+      step: (state, controls, k) => run(state, schedule.map(() => controls), k, undefined, k)[0],
+      gradient(_, path, k): number[][] {
+        const periods = path.map(({ state }, n) => ({ states: timeStepsOf(state), discount: discounts[k + n] }));
+        return adjointGradient(equations, periods, prices, 10 * tolerance).map((wells) =>
+          producers.map(({ w }) => -(wells[w][limit] ?? 0))
+        );
+      },
+    };
+  }
+
+  function inflows(end: State, k: number): (Inflow | undefined)[] {
+    equations.evaluateAt(end);
+    return producers.map(({ name, w }) => {
+      const bore = produces(schedule[k], name) ? end.wells[w]?.bore : undefined, { oil, water } = ratesOf(end, w);
+      return bore &&
+        {
+          oil,
+          water,
+          waterCut: bore.inflowCut,
+          cellPressure: bore.restPressure(bore.extreme(-1)),
+          pipes: bore.layout.pipes!,
+        };
+    });
+  }
+
+  const safePressures = producers.map(({ w }) =>
+    Math.max(network.outletPressure, ...[0, 1].map((cut) => liftPressure(network, equations.layouts[w].pipes!, 0, cut)))
+  );
+  const highest = range(equations.flow.cells).reduce(
+    (most, i) => Math.max(most, equations.initial.x[2 * i]),
+    Math.max(...safePressures),
+  );
+  const byPressure = systemOf("bhp", network.outletPressure, highest);
+  return {
+    ...byPressure,
+    shortTerm(state, nominal, k): ReturnType<typeof shortTermModel> {
+      const trial = (pressures: readonly number[]): ReturnType<typeof inflows> =>
+        inflows(endOf(byPressure.step(state, pressures, k).state), k);
+      return shortTermModel(trial, nominal, { network, prices, ...settings });
+    },
+    producers: producers.map(({ name }) => name),
+    safePressures,
+    byChoke: systemOf("choke", 0, 1),
+    reports({ path }): StepReport[] {
+      let last: StepReport | undefined;
+      return path.map(({ state }, k) => last = reportStep(equations, timeStepsOf(state), schedule[k].days, last));
+    },
+  };
+}
