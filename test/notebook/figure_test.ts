@@ -51,3 +51,18 @@ Deno.test("a figure with a slip in it is refused", () => {
   assert.throws(() => figure(spec({ ...line("a"), style: "marker" })), /did you mean "markers"/);
   assert.throws(() => figure(spec({ ...line("a"), color: "red" })), /did you mean "colour"/);
 });
+
+Deno.test("surfaces share one colour scale over a slider's steps, and are saved with their values", () => {
+  const map = (top) => ({
+    ...spec(),
+    surface: { x: [1, 2], y: [5], z: [[NaN, top]], scale: { label: "Depth", unit: "m" } },
+  });
+  const { layout: { coloraxis }, points } = slider("day", [3, 7].map((value) => ({ value, figure: map(value) })));
+  assert.deepEqual([coloraxis.cmin, coloraxis.cmax, points.map((point) => point["Depth (m)"])], [3, 7, [
+    NaN,
+    3,
+    NaN,
+    7,
+  ]]);
+  assert.throws(() => figure({ ...map(1), surface: { ...map(1).surface, z: [[1]] } }), /row in "z" .* length 1/);
+});

@@ -9,6 +9,7 @@ import { subtractProduct, transposeBlocks } from "../../numerics/sparse/block_ma
 import { norm } from "../../numerics/vectors.ts";
 import { BARREL, type Prices } from "./economics.ts";
 import type { Equations, OpenWell, State } from "./equations.ts";
+import { MOBILITY_BY_P, MOBILITY_BY_S, PROPERTIES } from "./flow.ts";
 import { shrinkage } from "./fluids.ts";
 import type { WellTargets } from "./model.ts";
 import { BY_BHP, BY_FRACTION, BY_P, BY_S, DERIVATIVES } from "./wellbore.ts";
@@ -43,6 +44,17 @@ function seedWell(
     right[2 * node + 1] += by(BY_FRACTION);
   });
   return byRates;
+}
+
+/** Adds to `right` what a well's heads in the next step owe to its cells, where they came from stand-in rates. */
+function seedStandIn({ bore }: OpenWell, { byRates, byBhp }: NonNullable<Inherited>, right: Float64Array): void {
+  const { properties: v } = bore.flow, { cells } = bore.layout;
+  right[2 * cells[0]] += byBhp;
+  for (let k = 0; bore.producer && k < byRates.length; k++) {
+    const cell = cells[k >> 1], at = PROPERTIES * cell + k % 2, weight = byRates[k] * bore.indices[k >> 1];
+    right[2 * cell] += weight * v[at + MOBILITY_BY_P];
+    right[2 * cell + 1] += weight * v[at + MOBILITY_BY_S];
+  }
 }
 
 /** dJ/d(head) at each connection. A head acts on its connection's rates as the bottom-hole pressure does. */
@@ -107,6 +119,11 @@ export function adjointGradient(
       right[2 * i + 1] = (C[4 * i + 2] * lambda[2 * i] + C[4 * i + 3] * lambda[2 * i + 1]) * perDay;
     }
     if (next) seedMeanPressure(equations, state, next, lambda, right);
+    next?.wells.forEach((well, w) => {
+      if (well?.head?.fromRates !== false) return;
+      seedStandIn(well, inherited[w]!, right);
+      inherited[w] = undefined;
+    });
     const seeds = state.wells.map((well, w) =>
       well && seedWell(well, prices, discount * state.days, inherited[w], right)
     );
@@ -131,7 +148,7 @@ export function adjointGradient(
       if (limit !== "stopped") {
         own[limit] = (own[limit] ?? 0) - lambda[2 * layouts[w].node] * well.rows.scale * byTarget;
       }
-      return well.head?.fromRates ? well.head.back(headGradient(well, seeds[w]!, lambda)) : undefined;
+      return well.head?.back(headGradient(well, seeds[w]!, lambda));
     });
   }
   return gradient;

@@ -21,6 +21,8 @@ export interface Flow {
   readonly poreVolumes: Float64Array;
   readonly rockPressure: number;
   readonly rockCompressibility: number;
+  /** Whether the rock and one of the liquids are incompressible. */
+  readonly rigid: boolean;
   readonly oil: Float64Array;
   readonly water: Float64Array;
   readonly tables: Float64Array;
@@ -66,6 +68,7 @@ export function createFlow(
     poreVolumes: mesh.poreVolumes,
     rockPressure: reservoir.rock.referencePressure,
     rockCompressibility: reservoir.rock.compressibility,
+    rigid: reservoir.rock.compressibility === 0 && [oil, water].some((one) => shrinkage(one, typicalPressure)[1] === 0),
     oil,
     water,
     tables: Float64Array.from(tables.flat()),

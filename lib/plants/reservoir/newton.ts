@@ -1,6 +1,7 @@
 /** One backward Euler step, by Newton's method. */
 import { clamp, norm } from "../../numerics/vectors.ts";
 import type { Equations, State, Step } from "./equations.ts";
+import { DENSITY, type Flow, MOBILITY, PROPERTIES } from "./flow.ts";
 import type { Period } from "./model.ts";
 
 const MAX_ITERATIONS = 40;
@@ -39,6 +40,16 @@ function misfit({ flow }: Equations, { days, wells }: Step, x: Float64Array, tol
   return Math.max(worst, Math.abs(oil) / limit, Math.abs(water) / limit);
 }
 
+/** Far beyond its rows, a liquid's table gives a negative viscosity or volume. The equations have solutions there too. */
+function isPhysical({ cells, properties: v }: Flow): boolean {
+  for (let at = 0; at < PROPERTIES * cells; at += PROPERTIES) {
+    if (
+      v[at + MOBILITY] < -1e-12 || v[at + MOBILITY + 1] < -1e-12 || v[at + DENSITY] <= 0 || v[at + DENSITY + 1] <= 0
+    ) return false;
+  }
+  return true;
+}
+
 /** x −= damping · change, with each cell's move capped. */
 function update(cells: number, x: Float64Array, change: Float64Array, damping: number): void {
   for (let i = 0; i < cells; i++) {
@@ -46,6 +57,14 @@ function update(cells: number, x: Float64Array, change: Float64Array, damping: n
     x[2 * i] -= clamp(damping * change[2 * i], -cap, cap);
     x[2 * i + 1] = clamp(x[2 * i + 1] - clamp(damping * change[2 * i + 1], -SATURATION_CAP, SATURATION_CAP), 0, 1);
   }
+}
+
+/**
+ * Where nothing is compressible and no well holds a pressure, the Jacobian is singular. A trace of compressibility in
+ * the Jacobian alone lets the pressure move until a well's limit holds it, and leaves the solution as it is.
+ */
+function soften({ cells, poreVolumes, jacobian: { diagonal } }: Flow, days: number): void {
+  for (let i = 0; i < cells; i++) diagonal[4 * i] += 1e-9 * poreVolumes[i] / days;
 }
 
 /** Solves a step from a first guess x, which becomes the new state's. Returns nothing if it does not converge. */
@@ -63,13 +82,16 @@ export function solveStep(
     const withinLimits = equations.assemble(step, x);
     const distance = misfit(equations, step, x, tolerance);
     if (!(distance < Infinity)) return undefined;
-    if (withinLimits && distance <= (iteration === 0 ? 0.01 : 1)) return equations.finish(from, controls, step, x);
+    if (withinLimits && distance <= (iteration === 0 ? 0.01 : 1)) {
+      return isPhysical(flow) ? equations.finish(from, controls, step, x) : undefined;
+    }
     // Kinks in the tables and turns of the flow can make the iterates cycle. Shorter moves break a cycle.
     damping = iteration > 5 && distance >= best ? Math.max(0.4, damping - 0.2) : Math.min(1, damping + 0.1);
     best = Math.min(best, distance);
     // The linear solve is only as exact as it pays to be: enough to finish if that is in reach, and else rough.
     const reduction = distance < 1e3 ? Math.min(0.1, 0.3 / distance) : 0.01,
       before = solver.iterations;
+    if (flow.rigid) soften(flow, days);
     const solved = solver.solve(flow.residual, change.fill(0), reduction * norm(flow.residual));
     work.newtonIterations++;
     work.linearIterations += solver.iterations - before;

@@ -80,7 +80,10 @@ export class Stepper {
       if (cuts > MAX_CUTS || states.length > MAX_STEPS_IN_PERIOD || days < 1e-12 * period.days) {
         throw new Error(
           `Report step ${k + 1} did not converge ${+(period.days - left).toPrecision(6)} days after its start, with ` +
-            `time steps down to ${days.toPrecision(2)} days; check for a rate that the reservoir cannot take or give`,
+            `time steps down to ${
+              days.toPrecision(2)
+            } days; check for extreme limits on the wells, and for pressures ` +
+            "far beyond the liquids' tables",
         );
       }
     }
