@@ -22,7 +22,7 @@ const partOf = (file) => file.split("/")[0];
 
 /** For each file of lib/, what it imports: files of lib/ by their path there, and packages as "npm:name". */
 const imports = new Map(
-  filesUnder("lib", ".ts").map((file) => {
+  filesUnder("lib", ".ts").filter((file) => !file.endsWith(".as.ts")).map((file) => {
     const source = Deno.readTextFileSync(join(ROOT, "lib", file)).replace(/\/\*[^]*?\*\//g, "");
     const specifiers = [...source.matchAll(/(?:\bfrom |\bimport\(|^import )"([^"]+)"/gm)].map(([, specifier]) =>
       specifier

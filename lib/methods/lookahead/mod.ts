@@ -1,4 +1,5 @@
 /** Paper B: real-time optimisation of systems with fast and slow dynamics. */
+export { ensemblePredictor } from "./ensemble.ts";
 export { bestConstantControls, dynamicRto, type OpenLoopOptions, type OptimisedPlan } from "./open_loop.ts";
 export type { Predictor, PredictorContext } from "./predictors.ts";
 export { type Decision, greedyRto, type LookaheadOptions, lookaheadRto, type RtoOptions, type RtoRun } from "./rto.ts";

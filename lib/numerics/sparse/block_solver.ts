@@ -3,95 +3,134 @@
  * pressure. The preconditioner has the two stages of Wallis's constrained pressure residual: multigrid on that part,
  * then incomplete factors of the whole.
  */
-import { addMultiple, dot, norm } from "../vectors.ts";
+import type { Arena } from "../arena.ts";
 import type { BlockMatrix } from "./block_matrix.ts";
-import { factorBlocks, sweepBlocks } from "./block_sweeps.ts";
-import { buildMultigrid, cycle, type Multigrid } from "./multigrid.ts";
+import { Multigrid } from "./multigrid.ts";
 import { leadingEntries } from "./row_matrix.ts";
 
 /** Iterations between restarts. Memory grows with it, by two vectors for each. */
-const RESTART = 25;
-const MAX_RESTARTS = 8;
+const RESTART = 20;
+const MAX_RESTARTS = 10;
 
 /** Building the multigrid costs about as much as this many iterations. */
-const BUILD_COST = 10;
+const BUILD_COST = 25;
 
-/** Solves one system after another as the entries of a matrix change, and keeps the multigrid while it serves. */
+/** The functions of blocks.as.ts. */
+interface Kernels {
+  bind(nodes: number, ...arrays: number[]): void;
+  transpose(): void;
+  subtractProduct(x: number, y: number): void;
+  factor(): void;
+  sweep(e: number, r: number, z: number, w: number): void;
+  takeLeading(x: number, leading: number): void;
+  dot(x: number, y: number): number;
+  addMultiple(y: number, factor: number, x: number): void;
+  scale(y: number, factor: number, x: number): void;
+}
+
+/** The bytes that a matrix and its solver take in an arena. */
+export function solverBytes(nodes: number, edges: number): number {
+  return 68 * edges + (76 + 16 * (2 * RESTART + 3)) * nodes;
+}
+
+/** Solves A x = r again and again as the entries of A change, and keeps the multigrid while it serves. */
 export class BlockSolver {
   /** The iterations of all solves so far. */
   iterations = 0;
+  readonly r: Float64Array;
+  readonly x: Float64Array;
   readonly #matrix: BlockMatrix;
-  readonly #pivots: Float64Array;
-  readonly #leading: [right: Float64Array, solution: Float64Array];
-  readonly #basis: Float64Array[] = [];
-  readonly #directions: Float64Array[] = [];
-  #multigrid?: Multigrid;
+  readonly #kernels: Kernels;
+  readonly #multigrid = new Multigrid();
+  readonly #leading: Float64Array;
+  /** The addresses of the Krylov vectors, and of the same after preconditioning. */
+  readonly #basis: number[];
+  readonly #directions: number[];
   /** The fewest iterations for a tenfold reduction since the last build, and the iterations spent beyond that rate. */
   #bestRate = Infinity;
-  #wasted = 0;
+  #wasted = Infinity;
 
-  constructor(matrix: BlockMatrix) {
-    this.#matrix = matrix;
-    this.#pivots = new Float64Array(4 * matrix.nodes);
-    this.#leading = [new Float64Array(matrix.nodes), new Float64Array(matrix.nodes)];
+  /** The matrix must lie in the arena. */
+  constructor(arena: Arena, matrix: BlockMatrix) {
+    const { nodes, starts, ends, diagonal, upper, lower } = this.#matrix = matrix;
+    const vectors = (count: number): Float64Array[] => Array.from({ length: count }, () => arena.floats(2 * nodes));
+    this.#kernels = arena.kernels(new URL("./blocks.wasm", import.meta.url));
+    this.#kernels.bind(
+      nodes,
+      ...[starts, ends, diagonal, upper, lower, arena.floats(4 * nodes)].map((array) => array.byteOffset),
+    );
+    this.#leading = arena.floats(nodes);
+    [this.r, this.x] = vectors(2);
+    [this.#basis, this.#directions] = [RESTART + 1, RESTART].map((count) => vectors(count).map((v) => v.byteOffset));
   }
 
   /** Drops the multigrid. What follows then does not depend on earlier solves, to the last bit. */
   forget(): void {
-    this.#multigrid = undefined;
+    this.#wasted = Infinity;
+  }
+
+  /** A = Aᵀ. */
+  transpose(): void {
+    this.#kernels.transpose();
   }
 
   /**
-   * Adds to x the solution of A x = r, until the residual's length is `target`. It leaves the residual's last value
-   * in doubt, so r is not to be used again. Returns whether it got there.
+   * Solves until the residual is `reduction` times as long as r, and returns whether it got there. It starts from x
+   * if `warm`, and else from zero. It uses up r.
    */
-  solve(r: Float64Array, x: Float64Array, target: number): boolean {
-    factorBlocks(this.#matrix, this.#pivots);
-    let length = norm(r);
+  solve(reduction: number, warm = false): boolean {
+    const { dot, factor, subtractProduct } = this.#kernels, r = this.r.byteOffset;
+    let length = Math.sqrt(dot(r, r));
+    const target = reduction * length;
+    if (warm && length > 0) {
+      subtractProduct(this.x.byteOffset, r);
+      length = Math.sqrt(dot(r, r));
+    } else this.x.fill(0);
+    factor();
     for (let round = 0; round < MAX_RESTARTS && length > target; round++) {
-      if (!this.#multigrid || this.#wasted > BUILD_COST || round === 1) this.#build();
-      const before = this.iterations, reached = this.#gmres(r, length, x, target);
+      if (this.#wasted > BUILD_COST || round === 1) this.#build();
+      const before = this.iterations, reached = this.#gmres(length, target);
       const count = this.iterations - before, decades = Math.log10(length / reached);
       if (!(decades > 0)) return false;
       if (count > 1) this.#bestRate = Math.min(this.#bestRate, count / decades);
-      this.#wasted += Math.max(0, count - 1.25 * this.#bestRate * decades) + 0.02 * count;
+      this.#wasted += Math.max(0, count - 1.25 * this.#bestRate * decades || 0) + 0.02 * count;
       length = reached;
     }
     return length <= target;
   }
 
   #build(): void {
-    this.#multigrid = buildMultigrid(leadingEntries(this.#matrix));
+    this.#multigrid.build(leadingEntries(this.#matrix));
     this.#bestRate = Infinity;
     this.#wasted = 0;
   }
 
-  /** z = M⁻¹ v and w = A z. */
-  #precondition(v: Float64Array, z: Float64Array, w: Float64Array): void {
-    const [right, solution] = this.#leading;
-    for (let i = 0; i < right.length; i++) right[i] = v[2 * i];
-    cycle(this.#multigrid!, right, solution);
-    sweepBlocks(this.#matrix, this.#pivots, solution, v, z, w);
-  }
-
   /** One round of flexible GMRES. Returns the residual's length, and updates r if that is still above the target. */
-  #gmres(r: Float64Array, length: number, x: Float64Array, target: number): number {
-    const basis = this.#basis, directions = this.#directions, size = r.length;
-    const triangle: number[][] = [], cosines: number[] = [], sines: number[] = [], right = [length];
-    scaleInto(basis[0] ??= new Float64Array(size), r, 1 / length);
+  #gmres(length: number, target: number): number {
+    const { addMultiple, dot, scale, sweep, takeLeading } = this.#kernels,
+      basis = this.#basis,
+      directions = this.#directions;
+    const triangle: number[][] = [],
+      cosines: number[] = [],
+      sines: number[] = [],
+      right = [length],
+      r = this.r.byteOffset;
+    scale(basis[0], 1 / length, r);
     let j = 0;
     for (; j < RESTART && Math.abs(right[j]) > target; j++) {
-      const w = basis[j + 1] ??= new Float64Array(size), column: number[] = [];
-      this.#precondition(basis[j], directions[j] ??= new Float64Array(size), w);
+      const w = basis[j + 1], column: number[] = [];
+      takeLeading(basis[j], this.#leading.byteOffset);
+      this.#multigrid.apply(this.#leading);
+      sweep(this.#leading.byteOffset, basis[j], directions[j], w);
       for (let i = 0; i <= j; i++) addMultiple(w, -(column[i] = dot(w, basis[i])), basis[i]);
-      const below = norm(w);
-      if (below > 0) scaleInto(w, w, 1 / below);
+      const below = Math.sqrt(dot(w, w));
+      if (below > 0) scale(w, 1 / below, w);
       for (let i = 0; i < j; i++) {
         const top = cosines[i] * column[i] + sines[i] * column[i + 1];
         column[i + 1] = cosines[i] * column[i + 1] - sines[i] * column[i];
         column[i] = top;
       }
-      const radius = Math.hypot(column[j], below);
+      const radius = Math.sqrt(column[j] ** 2 + below ** 2);
       cosines[j] = column[j] / radius;
       sines[j] = below / radius;
       column[j] = radius;
@@ -103,12 +142,12 @@ export class BlockSolver {
     for (let i = j - 1; i >= 0; i--) {
       const weight = right[i] / triangle[i][i];
       for (let k = 0; k < i; k++) right[k] -= triangle[i][k] * weight;
-      addMultiple(x, weight, directions[i]);
+      addMultiple(this.x.byteOffset, weight, directions[i]);
     }
     if (Math.abs(right[j]) > target) {
       // The residual is the last basis vector of the rotated frame, so undoing the rotations gives it.
       let weight = right[j];
-      r.fill(0);
+      this.r.fill(0);
       for (let i = j; i >= 0; i--) {
         addMultiple(r, i > 0 ? cosines[i - 1] * weight : weight, basis[i]);
         if (i > 0) weight *= -sines[i - 1];
@@ -116,8 +155,4 @@ export class BlockSolver {
     }
     return Math.abs(right[j]);
   }
-}
-
-function scaleInto(result: Float64Array, x: Float64Array, factor: number): void {
-  for (let i = 0; i < x.length; i++) result[i] = factor * x[i];
 }

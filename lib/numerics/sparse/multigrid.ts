@@ -1,109 +1,104 @@
 /** Algebraic multigrid for a diffusion matrix. One cycle costs a few products with it, whatever its size. */
+import { Arena } from "../arena.ts";
 import { sum } from "../vectors.ts";
 import { lumpChains, smoothedAggregates } from "./coarsening.ts";
 import { product, type RowMatrix, transposed } from "./row_matrix.ts";
-import { envelope, factorSkyline, type Skyline, solveSkyline } from "./skyline.ts";
+import { envelope, factorSkyline, type Skyline } from "./skyline.ts";
 
-/** What Gauss-Seidel sweeps need: a matrix with ascending columns, and where and what its diagonal is. */
-interface Smoother {
-  matrix: RowMatrix;
-  diagonalAt: Int32Array;
-  inverseDiagonal: Float64Array;
-}
+/** The functions of rows.as.ts. */
+type Kernels = Record<"sweepForward" | "sweepBackward" | "multiply" | "solveSkyline", (...values: number[]) => void>;
 
 interface Level {
   /** Absent where chains are lumped, since the sweeps of the two-stage preconditioner solve along them. */
-  smoother?: Smoother;
+  matrix?: RowMatrix;
   interpolation: RowMatrix;
-  coarseRight: Float64Array;
-  coarseSolution: Float64Array;
+  restriction: RowMatrix;
 }
 
-/** The levels from fine to coarse, and the factors of the coarsest matrix. */
-export interface Multigrid {
-  levels: Level[];
-  direct: Skyline;
-}
-
-function smootherOf(matrix: RowMatrix): Smoother {
-  const diagonalAt = new Int32Array(matrix.rows), inverseDiagonal = new Float64Array(matrix.rows);
-  for (let i = 0; i < matrix.rows; i++) {
-    let k = matrix.starts[i];
-    while (matrix.columns[k] < i) k++;
-    diagonalAt[i] = k;
-    inverseDiagonal[i] = matrix.values[k] === 0 ? 0 : 1 / matrix.values[k];
-  }
-  return { matrix, diagonalAt, inverseDiagonal };
-}
-
-/** Builds the levels for a matrix whose rows have ascending columns. */
-export function buildMultigrid(finest: RowMatrix): Multigrid {
+/** The levels from fine to coarse, until the matrix is cheap to factorise. */
+function coarsen(finest: RowMatrix): { levels: Level[]; direct: Skyline } {
   const levels: Level[] = [], affordable = Math.max(2000, finest.starts[finest.rows] / 2);
   let matrix = finest;
   while (sum(envelope(matrix)) > affordable) {
     const chains = levels.length === 0 ? lumpChains(matrix) : undefined;
     const lumped = chains !== undefined && chains.width <= 0.4 * matrix.rows;
-    const interpolation = lumped ? chains : smoothedAggregates(matrix);
-    const [coarseRight, coarseSolution] = [0, 1].map(() => new Float64Array(interpolation.width));
-    levels.push({ smoother: lumped ? undefined : smootherOf(matrix), interpolation, coarseRight, coarseSolution });
+    const interpolation = lumped ? chains : smoothedAggregates(matrix), restriction = transposed(interpolation);
+    levels.push({ matrix: lumped ? undefined : matrix, interpolation, restriction });
     // The Galerkin product Pᵀ A P. Transposing it twice sorts its rows.
-    matrix = transposed(transposed(product(transposed(interpolation), product(matrix, interpolation))));
+    matrix = transposed(transposed(product(restriction, product(matrix, interpolation))));
   }
   return { levels, direct: factorSkyline(matrix) };
 }
 
-/** A forward sweep from x = 0. */
-function sweepForward({ matrix, diagonalAt, inverseDiagonal }: Smoother, b: Float64Array, x: Float64Array): void {
-  const { rows, starts, columns, values } = matrix;
+/** Where each row has its diagonal entry, and the inverse of that. */
+function diagonalOf({ rows, starts, columns, values }: RowMatrix): [Int32Array, Float64Array] {
+  const places = new Int32Array(rows), inverses = new Float64Array(rows);
   for (let i = 0; i < rows; i++) {
-    let value = b[i];
-    for (let k = starts[i], end = diagonalAt[i]; k < end; k++) value -= values[k] * x[columns[k]];
-    x[i] = value * inverseDiagonal[i];
+    let k = starts[i];
+    while (columns[k] < i) k++;
+    places[i] = k;
+    inverses[i] = values[k] === 0 ? 0 : 1 / values[k];
   }
+  return [places, inverses];
 }
 
-function sweepBackward({ matrix, inverseDiagonal }: Smoother, b: Float64Array, x: Float64Array): void {
-  const { rows, starts, columns, values } = matrix;
-  for (let i = rows - 1; i >= 0; i--) {
-    let value = b[i];
-    for (let k = starts[i + 1] - 1, first = starts[i]; k >= first; k--) value -= values[k] * x[columns[k]];
-    x[i] += value * inverseDiagonal[i];
-  }
-}
+/** V-cycles with one Gauss-Seidel sweep on the way down, and one on the way up. */
+export class Multigrid {
+  readonly #arena = new Arena();
+  readonly #kernels = this.#arena.kernels<Kernels>(new URL("./rows.wasm", import.meta.url));
+  /** The cycle, as calls to the kernels with their arguments. */
+  #calls: [Kernels[keyof Kernels], number[]][] = [];
+  #right: Float64Array = new Float64Array();
+  #solution: Float64Array = new Float64Array();
 
-/** Restricts the residual. After a forward sweep from zero, that is −U x, with U the part above the diagonal. */
-function restrict({ smoother, interpolation, coarseRight }: Level, b: Float64Array, x: Float64Array): void {
-  const { rows, starts, columns, values } = interpolation;
-  coarseRight.fill(0);
-  for (let i = 0; i < rows; i++) {
-    let residual = smoother ? 0 : b[i];
-    if (smoother) {
-      const a = smoother.matrix;
-      for (let k = smoother.diagonalAt[i] + 1, end = a.starts[i + 1]; k < end; k++) {
-        residual -= a.values[k] * x[a.columns[k]];
+  /** Builds the levels for a matrix whose rows have ascending columns. */
+  build(finest: RowMatrix): void {
+    const { levels, direct } = coarsen(finest), arena = this.#arena;
+    const { sweepForward, sweepBackward, multiply, solveSkyline } = this.#kernels;
+    const matrices = levels.flatMap(({ matrix, interpolation, restriction }) =>
+      [matrix ?? [], interpolation, restriction].flat()
+    );
+    arena.reset(
+      sum(matrices.map(({ rows, starts }) => 12 * starts[rows] + 48 * rows)) + 16 * direct.lower.length +
+        48 * direct.starts.length,
+    );
+    const floats = (from: number | Float64Array): number => arena.floats(from).byteOffset;
+    const integers = (from: Int32Array): number => arena.integers(from).byteOffset;
+    const place = (
+      { rows, starts, columns, values }: RowMatrix,
+    ): number[] => [
+      rows,
+      integers(starts),
+      integers(columns.subarray(0, starts[rows])),
+      floats(values.subarray(0, starts[rows])),
+    ];
+
+    [this.#right, this.#solution] = [arena.floats(finest.rows), arena.floats(finest.rows)];
+    let b = this.#right.byteOffset, x = this.#solution.byteOffset;
+    const down: [Kernels[keyof Kernels], number[]][] = [], up: typeof down = [];
+    for (const { matrix, interpolation, restriction } of levels) {
+      const coarseB = floats(restriction.rows),
+        coarseX = floats(restriction.rows),
+        residual = matrix ? floats(matrix.rows) : b;
+      if (matrix) {
+        const [places, inverses] = diagonalOf(matrix),
+          system = [...place(matrix), integers(places), floats(inverses), b, x];
+        down.push([sweepForward, [...system, residual]]);
+        up.unshift([sweepBackward, system]);
       }
+      down.push([multiply, [...place(restriction), residual, coarseB, 0]]);
+      up.unshift([multiply, [...place(interpolation), coarseX, x, matrix ? 1 : 0]]);
+      [b, x] = [coarseB, coarseX];
     }
-    for (let k = starts[i], end = starts[i + 1]; k < end; k++) coarseRight[columns[k]] += values[k] * residual;
+    const { starts, lower, upper, inversePivots } = direct;
+    const factors = [inversePivots.length, integers(starts), floats(lower), floats(upper), floats(inversePivots)];
+    this.#calls = [...down, [solveSkyline, [...factors, b, x]], ...up];
   }
-}
 
-function interpolate({ interpolation, coarseSolution }: Level, x: Float64Array): void {
-  const { rows, starts, columns, values } = interpolation;
-  for (let i = 0; i < rows; i++) {
-    let value = x[i];
-    for (let k = starts[i], end = starts[i + 1]; k < end; k++) value += values[k] * coarseSolution[columns[k]];
-    x[i] = value;
+  /** Replaces b by one cycle's solution of A x = b. */
+  apply(b: Float64Array): void {
+    this.#right.set(b);
+    for (const [kernel, values] of this.#calls) kernel(...values);
+    b.set(this.#solution);
   }
-}
-
-/** One V-cycle for A x = b, from x = 0. */
-export function cycle(multigrid: Multigrid, b: Float64Array, x: Float64Array, depth = 0): void {
-  const level = multigrid.levels[depth];
-  if (!level) return solveSkyline(multigrid.direct, b, x);
-  if (level.smoother) sweepForward(level.smoother, b, x);
-  else x.fill(0);
-  restrict(level, b, x);
-  cycle(multigrid, level.coarseRight, level.coarseSolution, depth + 1);
-  interpolate(level, x);
-  if (level.smoother) sweepBackward(level.smoother, b, x);
 }

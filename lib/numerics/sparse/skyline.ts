@@ -54,18 +54,3 @@ export function factorSkyline(a: RowMatrix): Skyline {
   }
   return { starts, lower, upper, inversePivots };
 }
-
-/** Solves A x = b. */
-export function solveSkyline({ starts, lower, upper, inversePivots }: Skyline, b: Float64Array, x: Float64Array): void {
-  const size = inversePivots.length;
-  for (let i = 0; i < size; i++) {
-    const end = starts[i + 1], shift = i - end;
-    let value = b[i];
-    for (let k = starts[i]; k < end; k++) value -= lower[k] * x[k + shift];
-    x[i] = value;
-  }
-  for (let i = size - 1; i >= 0; i--) {
-    const end = starts[i + 1], shift = i - end, value = x[i] *= inversePivots[i];
-    for (let k = starts[i]; k < end; k++) x[k + shift] -= upper[k] * value;
-  }
-}

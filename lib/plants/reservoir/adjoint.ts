@@ -5,8 +5,6 @@
  * (∂Rₙ₊₁/∂xₙ)ᵀ λₙ₊₁, and then dJ/du = −Σ λₙᵀ ∂Rₙ/∂u. A step depends on the one before through the cells' contents,
  * through the wellbore heads and through the mean pressure that converts reservoir rates.
  */
-import { subtractProduct, transposeBlocks } from "../../numerics/sparse/block_matrix.ts";
-import { norm } from "../../numerics/vectors.ts";
 import { BARREL, type Prices } from "./economics.ts";
 import type { Equations, OpenWell, State } from "./equations.ts";
 import { MOBILITY_BY_P, MOBILITY_BY_S, PROPERTIES } from "./flow.ts";
@@ -104,10 +102,10 @@ export function adjointGradient(
   prices: Prices,
   tolerance: number,
 ): WellTargets[][] {
-  const { flow, solver, layouts } = equations, { contentsByState: C } = flow;
+  const { flow, layouts } = equations, { solver, contentsByState: C } = flow, { r: right, x: lambda } = solver;
   const steps = periods.flatMap(({ states, discount }, k) => states.map((state) => ({ state, discount, k })));
   const gradient = periods.map(() => layouts.map((): WellTargets => ({})));
-  const [lambda, later, right] = [0, 1, 2].map(() => new Float64Array(equations.initial.x.length));
+  const later = new Float64Array(lambda.fill(0).length);
   let inherited: Inherited[] = [];
   solver.forget();
   for (let n = steps.length - 1; n >= 0; n--) {
@@ -129,18 +127,14 @@ export function adjointGradient(
     );
 
     // The multipliers change smoothly in time, so the line through the last two is a good start.
-    const share = n + 2 < steps.length ? 1 : 0, target = tolerance * norm(right);
+    const share = n + 2 < steps.length ? 1 : 0;
     for (let j = 0; j < lambda.length; j++) {
       const last = lambda[j];
       lambda[j] += share * (last - later[j]);
       later[j] = last;
     }
-    transposeBlocks(flow.jacobian);
-    subtractProduct(flow.jacobian, lambda, right);
-    if (target === 0) lambda.fill(0);
-    else if (!solver.solve(right, lambda, target)) {
-      throw new Error(`The adjoint did not converge in report step ${k + 1}`);
-    }
+    solver.transpose();
+    if (!solver.solve(tolerance, true)) throw new Error(`The adjoint did not converge in report step ${k + 1}`);
 
     inherited = state.wells.map((well, w) => {
       if (!well) return undefined;

@@ -1,5 +1,4 @@
 /** Paper B's (2) as a whole: the cells and the wells of one time step. */
-import { BlockSolver } from "../../numerics/sparse/block_solver.ts";
 import { sum } from "../../numerics/vectors.ts";
 import { equilibrate } from "./equilibrium.ts";
 import { assembleCells, createFlow, evaluateCells, type Flow } from "./flow.ts";
@@ -37,7 +36,6 @@ export interface OpenWell {
 /** What stays fixed while a time step is solved. */
 export interface Step {
   readonly days: number;
-  readonly contentsBefore: Float64Array;
   readonly wells: readonly (OpenWell | undefined)[];
   /** The volume factors of oil and water at the mean pressure, for limits on reservoir rate. */
   readonly B: readonly [number, number];
@@ -59,11 +57,9 @@ export class Equations {
   readonly mesh: Mesh;
   readonly flow: Flow;
   readonly layouts: readonly WellLayout[];
-  readonly solver: BlockSolver;
   readonly initial: State;
   /** The point at which the cells were last evaluated, if it is a state's. */
   #evaluated?: Float64Array;
-  readonly #contentsBefore: Float64Array;
 
   constructor(readonly reservoir: Reservoir, readonly wellboreHead: boolean) {
     const mesh = this.mesh = buildMesh(reservoir), cells = mesh.cells.length;
@@ -92,8 +88,6 @@ export class Equations {
       };
     });
     this.flow = flow;
-    this.solver = new BlockSolver(flow.jacobian);
-    this.#contentsBefore = new Float64Array(x.length);
     this.initial = { x, wells: this.layouts.map(() => undefined), days: 0, controls: {}, xBefore: x };
   }
 
@@ -120,14 +114,14 @@ export class Equations {
   /** Prepares a step from a state. Only one step is open at a time. */
   begin(from: State, controls: Period["controls"], days: number): Step {
     this.evaluateAt(from);
-    this.#contentsBefore.set(this.flow.contents);
+    this.flow.contentsBefore.set(this.flow.contents);
     const wells = this.layouts.map((layout, w) =>
       Object.hasOwn(controls, layout.name) ? this.#open(layout, controls[layout.name], from, from.wells[w]) : undefined
     );
     const needed = wells.some((well) => well?.control.reservoirRate !== undefined);
     const pressure = needed ? this.meanPressure(from).pressure : from.x[0];
     const B = [1 / shrinkage(this.flow.oil, pressure)[0], 1 / shrinkage(this.flow.water, pressure)[0]] as const;
-    return { days, contentsBefore: this.#contentsBefore, wells, B };
+    return { days, wells, B };
   }
 
   #open(layout: WellLayout, control: WellControl, from: State, before?: OpenWell): OpenWell | undefined {
@@ -152,10 +146,10 @@ export class Equations {
    * method can jump between the two for ever. So a well that starts to flow is first held at its pressure limit.
    * This returns false if that breaks one of its other limits, since x is then no solution.
    */
-  assemble({ days, contentsBefore, wells, B }: Step, x: Float64Array): boolean {
+  assemble({ days, wells, B }: Step, x: Float64Array): boolean {
     evaluateCells(this.flow, x);
     this.#evaluated = undefined;
-    assembleCells(this.flow, contentsBefore, days);
+    assembleCells(this.flow, days);
     let withinLimits = true;
     wells.forEach((well, w) => {
       if (well) {
@@ -181,7 +175,7 @@ export class Equations {
   /** The Jacobian of the step that led to a state. */
   reassemble(state: State): void {
     this.evaluateAt(state);
-    assembleCells(this.flow, this.flow.contents, state.days);
+    assembleCells(this.flow, state.days);
     this.#assembleWells(state.wells);
   }
 

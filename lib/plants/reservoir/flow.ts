@@ -3,10 +3,13 @@
  *
  * A cell's unknowns are the oil's pressure and the water's saturation. Its second equation is the water's balance,
  * in reservoir volume. Its first is the sum of both balances, which hardly depends on saturation and so is an equation
- * for pressure. Each well is one more node after the cells, and wells.ts fills in its part.
+ * for pressure. Each well is one more node after the cells, and well_assembly.ts fills in its
+ * part. The loops are in flow.as.ts.
  */
+import { Arena } from "../../numerics/arena.ts";
 import { type BlockMatrix, blockMatrix } from "../../numerics/sparse/block_matrix.ts";
-import { findPiece, packLiquid, packSaturationTable, shrinkage } from "./fluids.ts";
+import { BlockSolver, solverBytes } from "../../numerics/sparse/block_solver.ts";
+import { packLiquid, packSaturationTable, shrinkage } from "./fluids.ts";
 import type { Mesh } from "./grid.ts";
 import { GRAVITY, type Reservoir, valueAt } from "./model.ts";
 
@@ -38,10 +41,15 @@ export interface Flow {
   /** What each cell holds, in the order and units of its equations, and the derivatives of that as a block. */
   readonly contents: Float64Array;
   readonly contentsByState: Float64Array;
+  readonly contentsBefore: Float64Array;
+  /** It is the solver's right-hand side. */
   readonly residual: Float64Array;
   readonly jacobian: BlockMatrix;
-  /** Room for the solution of a linear system. */
-  readonly change: Float64Array;
+  readonly solver: BlockSolver;
+  /** For the kernels: the state, and then `densities` and `weights`. */
+  readonly point: Float64Array;
+  readonly constants: Float64Array;
+  readonly kernels: Record<"evaluateCells" | "assembleCells", (...values: number[]) => void>;
 }
 
 /** Sets up the equations. `wellCells` lists each well's cells, and `wellEdges` gives their edges in the same order. */
@@ -53,35 +61,44 @@ export function createFlow(
 ): { flow: Flow; wellEdges: number[][] } {
   const cells = mesh.cells.length, nodes = cells + wellCells.length, { from, to, transmissibilities } = mesh.faces;
   const wellNodes = wellCells.flatMap((own, w) => own.map(() => cells + w));
-  const { matrix, places } = blockMatrix(nodes, from.concat(wellCells.flat()), to.concat(wellNodes));
-  const edges = new Float64Array(2 * places.length);
+  const tables = reservoir.saturationTables.map(packSaturationTable), offsets = [0], pieces = new Int32Array(3 * cells);
+  for (const table of tables) offsets.push(offsets.at(-1)! + table.length);
+  mesh.cells.forEach((cell, n) => pieces[3 * n] = offsets[valueAt(reservoir.rock.region ?? 1, cell) - 1]);
+  const oil = packLiquid(reservoir.oil), water = packLiquid(reservoir.water), count = from.length + wellNodes.length;
+  const numbers = 2 * count + (PROPERTIES + 13) * nodes + offsets.at(-1)! + oil.length + water.length;
+  const arena = new Arena(solverBytes(nodes, count) + 8 * numbers);
+
+  const { matrix, places } = blockMatrix(arena, nodes, from.concat(wellCells.flat()), to.concat(wellNodes));
+  const solver = new BlockSolver(arena, matrix), edges = arena.floats(2 * count);
   transmissibilities.forEach((transmissibility, f) => {
     edges[2 * places[f]] = transmissibility;
     edges[2 * places[f] + 1] = GRAVITY * (mesh.depths[from[f]] - mesh.depths[to[f]]) / 2;
   });
-  const tables = reservoir.saturationTables.map(packSaturationTable), offsets = [0], pieces = new Int32Array(3 * cells);
-  for (const table of tables) offsets.push(offsets.at(-1)! + table.length);
-  mesh.cells.forEach((cell, n) => pieces[3 * n] = offsets[valueAt(reservoir.rock.region ?? 1, cell) - 1]);
-  const oil = packLiquid(reservoir.oil), water = packLiquid(reservoir.water);
+  const densities = [reservoir.oil.density, reservoir.water.density] as const;
+  const weights = [1 / shrinkage(oil, typicalPressure)[0], 1 / shrinkage(water, typicalPressure)[0]] as const;
   const flow: Flow = {
     cells,
-    poreVolumes: mesh.poreVolumes,
+    poreVolumes: arena.floats(mesh.poreVolumes),
     rockPressure: reservoir.rock.referencePressure,
     rockCompressibility: reservoir.rock.compressibility,
     rigid: reservoir.rock.compressibility === 0 && [oil, water].some((one) => shrinkage(one, typicalPressure)[1] === 0),
-    oil,
-    water,
-    tables: Float64Array.from(tables.flat()),
-    pieces,
-    densities: [reservoir.oil.density, reservoir.water.density],
-    weights: [1 / shrinkage(oil, typicalPressure)[0], 1 / shrinkage(water, typicalPressure)[0]],
+    oil: arena.floats(oil),
+    water: arena.floats(water),
+    tables: arena.floats(tables.flat()),
+    pieces: arena.integers(pieces),
+    densities,
+    weights,
     edges,
-    properties: new Float64Array(PROPERTIES * nodes),
-    contents: new Float64Array(2 * nodes),
-    contentsByState: new Float64Array(4 * nodes),
-    residual: new Float64Array(2 * nodes),
+    properties: arena.floats(PROPERTIES * nodes),
+    contents: arena.floats(2 * nodes),
+    contentsByState: arena.floats(4 * nodes),
+    contentsBefore: arena.floats(2 * nodes),
+    residual: solver.r,
     jacobian: matrix,
-    change: new Float64Array(2 * nodes),
+    solver,
+    point: arena.floats(2 * nodes),
+    constants: arena.floats([...densities, ...weights]),
+    kernels: arena.kernels(new URL("./flow.wasm", import.meta.url)),
   };
   let next = from.length;
   return { flow, wellEdges: wellCells.map((own) => own.map(() => places[next++])) };
@@ -89,112 +106,41 @@ export function createFlow(
 
 /** The properties and contents of every cell at the state x. */
 export function evaluateCells(flow: Flow, x: Float64Array): void {
-  const { cells, poreVolumes, rockPressure, rockCompressibility, oil, water, tables, pieces } = flow;
-  const { properties, contents, contentsByState } = flow, [oilDensity, waterDensity] = flow.densities;
-  const [oilWeight, waterWeight] = flow.weights;
-  for (let i = 0; i < cells; i++) {
-    const p = x[2 * i], s = x[2 * i + 1], at = PROPERTIES * i;
-    const t = pieces[3 * i] = findPiece(tables, s, pieces[3 * i]), ds = s - tables[t + 1];
-    const krw = tables[t + 2] + ds * tables[t + 3], kro = tables[t + 4] + ds * tables[t + 5];
-    const pw = p - tables[t + 6] - ds * tables[t + 7], pwByS = -tables[t + 7];
-
-    const o = pieces[3 * i + 1] = findPiece(oil, p, pieces[3 * i + 1]), dpo = p - oil[o + 1];
-    const bo = oil[o + 2] + dpo * (oil[o + 3] + dpo * oil[o + 4]), boByP = oil[o + 3] + 2 * dpo * oil[o + 4];
-    const fo = oil[o + 5] + dpo * (oil[o + 6] + dpo * oil[o + 7]), foByP = oil[o + 6] + 2 * dpo * oil[o + 7];
-    const w = pieces[3 * i + 2] = findPiece(water, pw, pieces[3 * i + 2]), dpw = pw - water[w + 1];
-    const bw = water[w + 2] + dpw * (water[w + 3] + dpw * water[w + 4]), bwByP = water[w + 3] + 2 * dpw * water[w + 4];
-    const fw = water[w + 5] + dpw * (water[w + 6] + dpw * water[w + 7]), fwByP = water[w + 6] + 2 * dpw * water[w + 7];
-
-    properties[at + PRESSURE] = p;
-    properties[at + PRESSURE + 1] = pw;
-    properties[at + PRESSURE_BY_S + 1] = pwByS;
-    properties[at + DENSITY] = oilDensity * bo;
-    properties[at + DENSITY + 1] = waterDensity * bw;
-    properties[at + DENSITY_BY_P] = oilDensity * boByP;
-    properties[at + DENSITY_BY_P + 1] = waterDensity * bwByP;
-    properties[at + MOBILITY] = kro * fo;
-    properties[at + MOBILITY + 1] = krw * fw;
-    properties[at + MOBILITY_BY_P] = kro * foByP;
-    properties[at + MOBILITY_BY_P + 1] = krw * fwByP;
-    properties[at + MOBILITY_BY_S] = tables[t + 5] * fo;
-    properties[at + MOBILITY_BY_S + 1] = tables[t + 3] * fw + krw * fwByP * pwByS;
-
-    const strain = rockCompressibility * (p - rockPressure);
-    const volume = poreVolumes[i] * (1 + strain * (1 + strain / 2));
-    const volumeByP = poreVolumes[i] * rockCompressibility * (1 + strain);
-    const waterHeld = waterWeight * volume * bw * s, waterByP = waterWeight * s * (volumeByP * bw + volume * bwByP);
-    const waterByS = waterWeight * volume * (bw + s * bwByP * pwByS);
-    contents[2 * i] = oilWeight * volume * bo * (1 - s) + waterHeld;
-    contents[2 * i + 1] = waterHeld;
-    contentsByState[4 * i] = oilWeight * (1 - s) * (volumeByP * bo + volume * boByP) + waterByP;
-    contentsByState[4 * i + 1] = waterByP;
-    contentsByState[4 * i + 2] = waterByS - oilWeight * volume * bo;
-    contentsByState[4 * i + 3] = waterByS;
-  }
+  flow.point.set(x);
+  flow.kernels.evaluateCells(
+    flow.cells,
+    flow.point.byteOffset,
+    flow.poreVolumes.byteOffset,
+    flow.rockPressure,
+    flow.rockCompressibility,
+    flow.tables.byteOffset,
+    flow.oil.byteOffset,
+    flow.water.byteOffset,
+    flow.pieces.byteOffset,
+    flow.constants.byteOffset,
+    flow.properties.byteOffset,
+    flow.contents.byteOffset,
+    flow.contentsByState.byteOffset,
+  );
 }
 
-/**
- * The residual and the Jacobian without the wells, for a step of `days` from the contents `before`.
- * Each phase flows down its own potential, with the mobility of the cell that it leaves and the mean density.
- */
-export function assembleCells(flow: Flow, before: Float64Array, days: number): void {
-  const { cells, edges, properties: v, contents, contentsByState, residual } = flow;
-  const { starts, ends, diagonal, upper, lower } = flow.jacobian, [oilWeight, waterWeight] = flow.weights;
-  const perDay = 1 / days;
-  for (let k = 0; k < residual.length; k++) residual[k] = (contents[k] - before[k]) * perDay;
-  for (let k = 0; k < diagonal.length; k++) diagonal[k] = contentsByState[k] * perDay;
-  for (let i = 0; i < cells; i++) {
-    const a = PROPERTIES * i;
-    let r0 = 0, r1 = 0, d0 = 0, d1 = 0, d2 = 0, d3 = 0;
-    for (let e = starts[i], last = starts[i + 1]; e < last; e++) {
-      const j = ends[e], b = PROPERTIES * j, h = edges[2 * e + 1];
-      const to = oilWeight * edges[2 * e], tw = waterWeight * edges[2 * e];
-
-      // The oil's flux from i to j, and its derivatives in the pressure and the saturation of each.
-      const oilDrop = v[a + PRESSURE] - v[b + PRESSURE] - h * (v[a + DENSITY] + v[b + DENSITY]);
-      const oilSide = oilDrop >= 0 ? a : b, oilConductance = to * v[oilSide + MOBILITY];
-      let oPi = oilConductance * (1 - h * v[a + DENSITY_BY_P]), oPj = -oilConductance * (1 + h * v[b + DENSITY_BY_P]);
-      let oSi = 0, oSj = 0;
-      if (oilDrop >= 0) {
-        oPi += to * oilDrop * v[a + MOBILITY_BY_P];
-        oSi = to * oilDrop * v[a + MOBILITY_BY_S];
-      } else {
-        oPj += to * oilDrop * v[b + MOBILITY_BY_P];
-        oSj = to * oilDrop * v[b + MOBILITY_BY_S];
-      }
-
-      // The same for water, whose pressure also depends on saturation.
-      const waterDrop = v[a + PRESSURE + 1] - v[b + PRESSURE + 1] - h * (v[a + DENSITY + 1] + v[b + DENSITY + 1]);
-      const waterSide = waterDrop >= 0 ? a : b, waterConductance = tw * v[waterSide + MOBILITY + 1];
-      let wPi = waterConductance * (1 - h * v[a + DENSITY_BY_P + 1]), wSi = wPi * v[a + PRESSURE_BY_S + 1];
-      let wPj = -waterConductance * (1 + h * v[b + DENSITY_BY_P + 1]), wSj = wPj * v[b + PRESSURE_BY_S + 1];
-      if (waterDrop >= 0) {
-        wPi += tw * waterDrop * v[a + MOBILITY_BY_P + 1];
-        wSi += tw * waterDrop * v[a + MOBILITY_BY_S + 1];
-      } else {
-        wPj += tw * waterDrop * v[b + MOBILITY_BY_P + 1];
-        wSj += tw * waterDrop * v[b + MOBILITY_BY_S + 1];
-      }
-
-      const waterFlux = waterConductance * waterDrop, flux = oilConductance * oilDrop + waterFlux;
-      r0 += flux;
-      r1 += waterFlux;
-      residual[2 * j] -= flux;
-      residual[2 * j + 1] -= waterFlux;
-      d0 -= lower[4 * e] = -oPi - wPi;
-      d1 -= lower[4 * e + 1] = -wPi;
-      d2 -= lower[4 * e + 2] = -oSi - wSi;
-      d3 -= lower[4 * e + 3] = -wSi;
-      diagonal[4 * j] -= upper[4 * e] = oPj + wPj;
-      diagonal[4 * j + 1] -= upper[4 * e + 1] = wPj;
-      diagonal[4 * j + 2] -= upper[4 * e + 2] = oSj + wSj;
-      diagonal[4 * j + 3] -= upper[4 * e + 3] = wSj;
-    }
-    residual[2 * i] += r0;
-    residual[2 * i + 1] += r1;
-    diagonal[4 * i] += d0;
-    diagonal[4 * i + 1] += d1;
-    diagonal[4 * i + 2] += d2;
-    diagonal[4 * i + 3] += d3;
-  }
+/** The residual and the Jacobian without the wells, for a step of `days` from `contentsBefore`. */
+export function assembleCells(flow: Flow, days: number): void {
+  const { nodes, starts, ends, diagonal, upper, lower } = flow.jacobian;
+  flow.kernels.assembleCells(
+    nodes,
+    starts.byteOffset,
+    ends.byteOffset,
+    flow.edges.byteOffset,
+    flow.constants.byteOffset,
+    flow.properties.byteOffset,
+    flow.contents.byteOffset,
+    flow.contentsByState.byteOffset,
+    flow.contentsBefore.byteOffset,
+    days,
+    flow.residual.byteOffset,
+    diagonal.byteOffset,
+    upper.byteOffset,
+    lower.byteOffset,
+  );
 }

@@ -28,6 +28,12 @@ export function cellIndex({ size: [nx, ny] }: Grid, [i, j, k]: readonly number[]
   return i - 1 + nx * (j - 1 + ny * (k - 1));
 }
 
+/** The middle of each of a row of cells, from its start. */
+export function centres(widths: number | ArrayLike<number>, count: number): number[] {
+  let edge = 0;
+  return Array.from({ length: count }, (_, n) => (edge += valueAt(widths, n)) - valueAt(widths, n) / 2);
+}
+
 /** The depth of each cell's top face, and after them those of the grid's bottom. */
 export function layerTops({ size: [nx, ny, nz], top, dz }: Grid): Float64Array {
   const layer = nx * ny, tops = new Float64Array(layer * (nz + 1));

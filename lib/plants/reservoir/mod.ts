@@ -1,5 +1,6 @@
 /** An oil-water reservoir simulator with adjoint gradients, and the gathering network of Paper B. */
 export { accumulatedValue, type Prices } from "./economics.ts";
+export { type Geology, withRandomPermeability } from "./geology.ts";
 export type {
   CellValues,
   Connection,

@@ -1,5 +1,5 @@
 /** One backward Euler step, by Newton's method. */
-import { clamp, norm } from "../../numerics/vectors.ts";
+import { clamp } from "../../numerics/vectors.ts";
 import type { Equations, State, Step } from "./equations.ts";
 import { DENSITY, type Flow, MOBILITY, PROPERTIES } from "./flow.ts";
 import type { Period } from "./model.ts";
@@ -20,7 +20,8 @@ export interface Work {
 
 /**
  * How far the residual is from convergence, which is at 1. Over the step, no cell may gain or lose more oil or water
- * than `tolerance` times its pore volume, nor the field more than `tolerance`, or 1e-4, of what its wells move.
+ * than `tolerance` times its pore volume. The field as a whole is held tighter, to a small share both of its pore
+ * volume and of what its wells move, since its errors add up from step to step.
  */
 function misfit({ flow }: Equations, { days, wells }: Step, x: Float64Array, tolerance: number): number {
   const { cells, residual, poreVolumes, jacobian: { diagonal } } = flow, allowed = tolerance / days;
@@ -36,7 +37,10 @@ function misfit({ flow }: Equations, { days, wells }: Step, x: Float64Array, tol
     volume += poreVolumes[i];
   }
   for (const well of wells) moved += well ? Math.abs(well.bore.oil) + Math.abs(well.bore.water) : 0;
-  const limit = Math.max(Math.min(tolerance, 1e-4) * moved, (1e-6 * allowed + 1e-14 / days) * volume);
+  const limit = Math.max(
+    Math.min(Math.min(tolerance, 1e-4) * moved, 0.05 * allowed * volume),
+    (1e-6 * allowed + 1e-14 / days) * volume,
+  );
   return Math.max(worst, Math.abs(oil) / limit, Math.abs(water) / limit);
 }
 
@@ -76,7 +80,7 @@ export function solveStep(
   tolerance: number,
   work: Work,
 ): State | undefined {
-  const step = equations.begin(from, controls, days), { flow, solver } = equations, change = flow.change;
+  const step = equations.begin(from, controls, days), { flow } = equations, { solver } = flow;
   let best = Infinity, damping = 1;
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     const withinLimits = equations.assemble(step, x);
@@ -92,10 +96,10 @@ export function solveStep(
     const reduction = distance < 1e3 ? Math.min(0.1, 0.3 / distance) : 0.01,
       before = solver.iterations;
     if (flow.rigid) soften(flow, days);
-    const solved = solver.solve(flow.residual, change.fill(0), reduction * norm(flow.residual));
+    const solved = solver.solve(reduction);
     work.newtonIterations++;
     work.linearIterations += solver.iterations - before;
     if (!solved) return undefined;
-    update(flow.cells, x, change, damping);
+    update(flow.cells, x, solver.x, damping);
   }
 }

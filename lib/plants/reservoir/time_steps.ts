@@ -51,7 +51,7 @@ export class Stepper {
   #changes = [0.1, 0.1];
 
   constructor(readonly equations: Equations, readonly settings: Stepping) {
-    equations.solver.forget();
+    equations.flow.solver.forget();
   }
 
   /** The state after each time step of the report step with index `k`. `like` ended that step in a similar run. */
@@ -73,7 +73,7 @@ export class Stepper {
         cuts = 0;
       } else {
         work.cuts++;
-        equations.solver.forget();
+        equations.flow.solver.forget();
         this.#proposal = days / 3;
         cuts++;
       }

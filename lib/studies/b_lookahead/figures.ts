@@ -2,7 +2,7 @@
 import { checkList } from "../../checks.ts";
 import type { Axis, FigureSpec, Panel, Series } from "../../notebook/mod.ts";
 import { range, sum } from "../../numerics/vectors.ts";
-import { poreVolume } from "../../plants/reservoir/grid.ts";
+import { centres, poreVolume } from "../../plants/reservoir/grid.ts";
 import { type CellValues, type Reservoir, valueAt } from "../../plants/reservoir/model.ts";
 import type { StepReport, WellReport } from "../../plants/reservoir/report.ts";
 
@@ -28,11 +28,6 @@ export function wellPanels(
     title,
     series: overTime(runs, ({ wells: { [title]: well } }) => well.limit === "shut" ? NaN : value(well) ?? NaN),
   }));
-}
-
-function centres(widths: number | ArrayLike<number>, count: number): number[] {
-  let edge = 0;
-  return range(count).map((n) => (edge += valueAt(widths, n)) - valueAt(widths, n) / 2);
 }
 
 /** A reservoir from above with its wells, and the mean of `values` over the pore volume of each column. */

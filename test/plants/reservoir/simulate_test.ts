@@ -106,10 +106,13 @@ Deno.test("a step that does not converge is cut, one that never does is named, a
     simulateReservoir({ ...long, oil, schedule: [idle, { days: 1, controls }] }),
     /^Error: Report step 2 did not converge/,
   );
-  await assert.rejects(
-    simulateReservoir({ ...long, schedule: [{ days: 1e300, controls }] }),
-    /^Error: The mass balance is off/,
-  );
+  // A loose tolerance, over a step that moves fifty pore volumes.
+  const flooded = row(4, {
+    oil: liquid(2, 1e-4),
+    water: liquid(1, 1e-4),
+    schedule: range(9).map(() => ({ days: 1e4, controls })),
+  });
+  await assert.rejects(simulateReservoir(flooded, { tolerance: 0.1 }), /^Error: The mass balance is off/);
 });
 
 Deno.test("the network gives the independent values, and a choke holds its pressure between the two limits", async () => {

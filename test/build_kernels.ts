@@ -1,0 +1,35 @@
+/**
+ * Compiles each AssemblyScript file in lib/ that has a .wasm beside it. With --check it only compares.
+ * The compiler is fetched on first use, and is kept out of deno.json so that users never download it.
+ */
+import { join } from "node:path";
+import { filesUnder, ROOT, scratch } from "./helpers.ts";
+
+const COMPILER = "npm:assemblyscript@0.28.20/asc";
+const FLAGS = [
+  "-O3",
+  "--converge",
+  "--noAssert",
+  "--runtime",
+  "stub",
+  "--enable",
+  "simd",
+  "--importMemory",
+  "--noExportMemory",
+];
+
+// Both warnings are about hosts and 64-bit addresses that the kernels never meet.
+const QUIET = ["--disableWarning", "112", "--disableWarning", "201"];
+
+using folder = scratch();
+for (const name of filesUnder("lib", ".wasm").map((file) => `lib/${file}`)) {
+  const built = join(folder.path, "built.wasm"), source = name.replace(/wasm$/, "as.ts");
+  const args = ["run", "-A", "--quiet", "--no-config", "--no-lock", COMPILER, source, ...FLAGS, ...QUIET, "-o", built];
+  if (!(await new Deno.Command(Deno.execPath(), { args, cwd: ROOT }).spawn().status).success) {
+    throw new Error(`${source} does not compile`);
+  }
+  if (!Deno.args.includes("--check")) Deno.copyFileSync(built, join(ROOT, name));
+  else if (`${Deno.readFileSync(built)}` !== `${Deno.readFileSync(join(ROOT, name))}`) {
+    throw new Error(`${name} is not what ${source} compiles to; run deno task kernels`);
+  }
+}
