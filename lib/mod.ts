@@ -4,8 +4,11 @@
  * @module
  */
 export * from "./methods/allocation/mod.ts";
+export * from "./methods/learning_mpc/mod.ts";
 export * from "./methods/priority_regression/mod.ts";
+export * from "./numerics/optimal_control/mod.ts";
 export { type Random, seededRandom } from "./numerics/random.ts";
 export { linspace, mean, median, range, sum } from "./numerics/vectors.ts";
 export * from "./plants/gas_lift_curves/mod.ts";
+export * from "./plants/gas_lift_well/mod.ts";
 export * from "./sweep/mod.ts";

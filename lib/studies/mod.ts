@@ -16,6 +16,7 @@ export {
 } from "./a_allocation/fields.ts";
 export { allocationAxes, curveSeries, gasSeries, oilSeries, radiusSeries } from "./a_allocation/figures.ts";
 export { evaluationsToReach, type FieldRun, geometryShutIns, runField, worstViolation } from "./a_allocation/runs.ts";
+export * from "./c_learning_mpc/mod.ts";
 export * from "./e_regression/case.ts";
 
 /** The standard parameters of Paper A's notebooks, each with its unit and origin. */

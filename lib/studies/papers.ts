@@ -30,6 +30,11 @@ export const PAPERS: readonly Paper[] = [{
     "A.random-starts-open-set",
   ],
 }, {
+  letter: "c",
+  title: "Paper C: Q-learning with economic MPC",
+  folder: "c_learning_mpc",
+  claims: ["C.ideal", "C.naive", "C.learning-oil", "C.steps-to-limit", "C.violation", "C.not-identification"],
+}, {
   letter: "e",
   title: "Paper E: regression with infinite weights",
   folder: "e_regression",
