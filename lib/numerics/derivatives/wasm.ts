@@ -1,0 +1,90 @@
+/** The little of WebAssembly's binary format that straight-line arithmetic needs. */
+import { BORROWED } from "./graph.ts";
+
+/** A whole number that is not negative, in LEB128. */
+export function unsigned(value: number): number[] {
+  return value < 128 ? [value] : [value & 127 | 128, ...unsigned(value >>> 7)];
+}
+
+/** The value types. */
+export const F64 = 0x7c, V128 = 0x7b;
+
+/** Instructions that do not depend on the value type. */
+export const CALL = 0x10, GET = 0x20, SET = 0x21, ADDRESS_ZERO = [0x41, 0];
+
+const simd = (code: number): number[] => [0xfd, ...unsigned(code)];
+
+/** Instructions on one number. `keep` takes a value, zero and a test. */
+export const SCALAR = {
+  load: [0x2b, 3],
+  store: [0x39, 3],
+  abs: [0x99],
+  neg: [0x9a],
+  sqrt: [0x9f],
+  add: [0xa0],
+  sub: [0xa1],
+  mul: [0xa2],
+  div: [0xa3],
+  min: [0xa4],
+  max: [0xa5],
+  greater: [0x64],
+  keep: [0x1b],
+};
+
+/** The same on two numbers at once. */
+export const PAIRED: typeof SCALAR = {
+  load: [...simd(0), 3],
+  store: [...simd(11), 3],
+  abs: simd(236),
+  neg: simd(237),
+  sqrt: simd(239),
+  add: simd(240),
+  sub: simd(241),
+  mul: simd(242),
+  div: simd(243),
+  min: simd(244),
+  max: simd(245),
+  greater: simd(74),
+  keep: simd(82),
+};
+
+/** Instructions that move single numbers into and out of a pair. */
+export const LANES = {
+  loadBoth: [...simd(10), 3],
+  load: [...simd(87), 3],
+  store: [...simd(91), 3],
+  both: simd(20),
+  extract: simd(33),
+  replace: simd(34),
+};
+
+/** The imported functions, in the order of their indices. The module's own functions follow them. */
+export const IMPORTS: readonly string[] = [...BORROWED, "pow"];
+
+/** A function of two byte addresses, with `locals` further variables of one type. */
+export interface Body {
+  type: number;
+  locals: number;
+  code: number[];
+}
+
+const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
+const list = (items: number[][]): number[] => unsigned(items.length).concat(...items);
+const text = (name: string): number[] => sized([...new TextEncoder().encode(name)]);
+
+/** Makes the functions callable. They share the given memory. */
+export function instantiate(bodies: Body[], memory: WebAssembly.Memory): ((first: number, second: number) => void)[] {
+  const types = [[0x60, 2, 0x7f, 0x7f, 0], [0x60, 1, F64, 1, F64], [0x60, 2, F64, F64, 1, F64]];
+  const imports = IMPORTS.map((name) => [...text("Math"), ...text(name), 0, name === "pow" ? 2 : 1]);
+  const sections: [number, number[][]][] = [
+    [1, types],
+    [2, [...imports, [...text("host"), ...text("memory"), 2, 0, 0]]],
+    [3, bodies.map(() => [0])],
+    [7, bodies.map((_, i) => [...text(String(i)), 0, ...unsigned(IMPORTS.length + i)])],
+    [10, bodies.map(({ type, locals, code }) => sized([1, ...unsigned(locals), type].concat(code, 0x0b)))],
+  ];
+  const bytes = [0, 97, 115, 109, 1, 0, 0, 0].concat(...sections.map(([id, items]) => [id].concat(sized(list(items)))));
+  const host = { Math: Math as unknown as WebAssembly.ModuleImports, host: { memory } };
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(bytes)), host);
+  return bodies.map((_, i) => exports[i] as (first: number, second: number) => void);
+}
