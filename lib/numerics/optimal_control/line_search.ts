@@ -1,0 +1,120 @@
+/**
+ * A filter line search, as in IPOPT. A trial point is taken if it lowers the infeasibility or the barrier objective,
+ * and is not worse in both than an earlier point.
+ */
+import type { Barrier } from "./barrier.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** The share of the infeasibility by which a step must improve, and of the predicted descent that it must give. */
+const MARGIN = 1e-5, ARMIJO = 1e-8;
+
+/** The step is halved at most this many times. */
+const MAX_HALVINGS = 24;
+
+/** A scaled step this short is taken as it is: its effect is lost in rounding, or in curvature (the Maratos effect). */
+const SHORT_STEP = 1e-5;
+
+/** The search along Newton steps for one barrier problem after another. */
+export class LineSearch {
+  /** At the latest point: the sum of all residuals, the largest, and the barrier objective. */
+  infeasibility = 0;
+  worstResidual = 0;
+  objective = 0;
+  /** The largest scaled variable there. */
+  size = 0;
+  /** Pairs of infeasibility and objective that no later point may be worse than in both. */
+  readonly #filter: number[] = [];
+  #reference = 1;
+
+  constructor(readonly space: Workspace, readonly barrier: Barrier) {}
+
+  /** Begins at the present point, whose values must have been computed. */
+  begin(mu: number): void {
+    this.restart(mu);
+    this.#reference = Math.max(1, this.infeasibility);
+  }
+
+  /** Forgets the earlier points, whose objectives were for another μ. */
+  restart(mu: number): void {
+    this.#filter.length = 0;
+    this.#measure(mu, 0);
+  }
+
+  #measure(mu: number, alpha: number): void {
+    const { space, barrier } = this, { memory, at, horizon } = space;
+    barrier.measure(mu, alpha);
+    let total = barrier.infeasibility, worst = barrier.worstResidual, objective = barrier.cost;
+    for (let k = 0; k < horizon; k++) {
+      const record = space.record(k);
+      objective += memory[record + at.cost];
+      for (let i = record + at.defect, end = i + at.nx + at.nz; i < end; i++) {
+        const residual = Math.abs(memory[i]);
+        total += residual;
+        if (residual > worst) worst = residual;
+      }
+    }
+    this.infeasibility = total;
+    this.worstResidual = worst;
+    this.objective = objective + memory[space.record(horizon) + at.cost];
+  }
+
+  /** Notes where the search starts, and returns the largest entry of the step. */
+  #anchor(): number {
+    const { memory, at, horizon } = this.space, count = at.nx + at.nu + at.nz;
+    let longest = 0, size = 0;
+    for (let k = 0; k <= horizon; k++) {
+      for (let i = this.space.record(k), end = i + count; i < end; i++) {
+        const value = memory[i + at.point], step = Math.abs(memory[i + at.step]);
+        memory[i + at.base] = value;
+        if (!(step <= longest)) longest = step;
+        if (Math.abs(value) > size) size = Math.abs(value);
+      }
+    }
+    this.size = size;
+    return longest;
+  }
+
+  #moveTo(mu: number, alpha: number): void {
+    const { memory, at, horizon } = this.space, count = at.nx + at.nu + at.nz, { point, base, step } = at;
+    for (let k = 0; k <= horizon; k++) {
+      for (let i = this.space.record(k), end = i + count; i < end; i++) {
+        memory[i + point] = alpha === 0 ? memory[i + base] : memory[i + base] + alpha * memory[i + step];
+      }
+    }
+    this.space.evaluate("values");
+    this.#measure(mu, alpha);
+  }
+
+  #passesFilter(): boolean {
+    for (let i = 0; i < this.#filter.length; i += 2) {
+      if (this.infeasibility >= this.#filter[i] && this.objective >= this.#filter[i + 1]) return false;
+    }
+    return this.infeasibility <= 1e4 * this.#reference;
+  }
+
+  /** Moves the variables along the step and returns the share taken, or leaves them and returns 0. */
+  search(mu: number): number {
+    const { space, barrier, infeasibility, objective } = this, longest = this.#anchor();
+    const rounding = 1e-14 * Math.abs(objective);
+    let slope = barrier.slope;
+    for (let k = 0; k <= space.horizon; k++) slope += space.memory[space.record(k) + space.at.slope];
+    for (let halvings = 0, alpha = barrier.primalLimit; halvings <= MAX_HALVINGS; halvings++, alpha /= 2) {
+      this.#moveTo(mu, alpha);
+      if (!Number.isFinite(this.infeasibility + this.objective)) continue;
+      if (longest < SHORT_STEP) return alpha;
+      if (!this.#passesFilter()) continue;
+      const descent = objective - this.objective + rounding;
+      // Close to feasibility, a step that promises descent has to give it.
+      const promising = slope < 0 && alpha * (-slope) ** 2.3 > infeasibility ** 1.1;
+      const descends = promising && descent >= -ARMIJO * alpha * slope;
+      if (promising && infeasibility <= 1e-4 * this.#reference) {
+        if (descends) return alpha;
+      } else if (this.infeasibility <= (1 - MARGIN) * infeasibility || descent >= MARGIN * infeasibility) {
+        if (!descends) this.#filter.push((1 - MARGIN) * infeasibility, objective - MARGIN * infeasibility);
+        return alpha;
+      }
+    }
+    this.#moveTo(mu, 0);
+    return 0;
+  }
+}

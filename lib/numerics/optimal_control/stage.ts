@@ -1,0 +1,152 @@
+/**
+ * A stage's functions and their derivatives, as routines.
+ *
+ * The sign convention, here and in all results: the Lagrangian is the cost, plus λₖ₊₁ · (F(wₖ, zₖ) − xₖ₊₁) for the
+ * dynamics, plus ν · G(wₖ, zₖ) for collocation, plus y g for each row g ≤ 0, with y ≥ 0.
+ *
+ * The unknowns z are variables of the problem, but they are eliminated from each Newton step within their stage:
+ * Δz = z₀ + S Δw solves the linearised G = 0, and ν is chosen so that the Lagrangian is stationary in z.
+ */
+import { type Routine, writesAt } from "../derivatives/compile.ts";
+import { gradient, hessian, jacobian } from "../derivatives/differentiate.ts";
+import { type Graph, type Node, ONE, ZERO } from "../derivatives/graph.ts";
+import { apply, columnsOf, congruence, factorise, type Matrix, plus } from "../derivatives/matrices.ts";
+import { Allocator, DUAL, Handover, type Layout, ROW_SIZE, VALUE } from "./layout.ts";
+import type { Symbols } from "./model.ts";
+import type { ParsedProblem, Row } from "./problem.ts";
+import { transcribe, unknownsOf } from "./transcription.ts";
+
+/** A stage's part of the Newton system in Δw, as the nodes by which later routines read it. */
+export interface Linearisation {
+  /** The lower triangle of the Lagrangian's Hessian, and what z₀ adds to its gradient. */
+  H: Matrix;
+  correction: Node[];
+  /** Δxₖ₊₁ = F Δw + f. */
+  F: Matrix;
+  f: Node[];
+  /** Δz = S Δw + z₀. */
+  S: Matrix;
+  z0: Node[];
+  /** The rows' gradients. */
+  J: Matrix;
+  /** The cost's gradient in (w, z). */
+  costGradient: Node[];
+}
+
+/** The stages before the last, or the last. */
+export interface Stage extends Linearisation {
+  /** Its rows, each with the offset of its fields. */
+  rows: { row: Row; at: number }[];
+  /** The length of its record. */
+  size: number;
+  values: Routine;
+  derivatives: Routine;
+  sensitivities: Routine;
+}
+
+/** The record's variables, the same in the model's units, and the way back from those units. */
+function symbols(g: Graph, problem: ParsedProblem, at: Layout): Symbols & {
+  w: Node[];
+  scaleUp(node: Node, i: number): Node;
+  scaleDown(node: Node, i: number): Node;
+} {
+  const factor = (i: number, power: 1 | -1): Node => {
+    const { scale } = problem.variables[i];
+    return scale ? g.constant(scale ** power) : g.variable("shared", (power > 0 ? at.scales : at.reciprocals) + i);
+  };
+  const scaleUp = (node: Node, i: number): Node => g.mul(factor(i, 1), node);
+  const scaleDown = (node: Node, i: number): Node => g.mul(factor(i, -1), node);
+  const w = g.variables("record", at.point, at.nx + at.nu), real = w.map(scaleUp);
+  const theta = g.variables("shared", at.theta, at.np);
+  return { w, x: real.slice(0, at.nx), u: real.slice(at.nx), theta, scaleUp, scaleDown };
+}
+
+/** The scaled functions of a stage: its cost, the next state F, the collocation residuals G, and the rows. */
+function functions(g: Graph, problem: ParsedProblem, at: Layout, rows: Row[], last: boolean):
+  & Record<
+    "w" | "z" | "next" | "G" | "limits",
+    Node[]
+  >
+  & { cost: Node } {
+  const { model, scheme, costs } = problem, point = symbols(g, problem, at), value = model.at(g, point);
+  const limits = rows.map(({ formula, sign, scale, variable }) => {
+    const side = g.times(sign / scale, value(formula));
+    return variable < 0 ? side : point.scaleDown(side, variable);
+  });
+  if (last) return { w: point.w.slice(0, at.nx), z: [], next: [], G: [], limits, cost: value(costs.terminalCost) };
+  const owners = unknownsOf(model, scheme), z = g.variables("record", at.point + point.w.length, at.nz);
+  const step = transcribe(
+    g,
+    model,
+    scheme,
+    point,
+    [costs.costRate],
+    z.map((node, i) => point.scaleUp(node, owners[i])),
+  );
+  return {
+    w: point.w,
+    z,
+    next: step.next.map((node, i) => point.scaleDown(g.add(node, value(problem.bias[i])), i)),
+    G: step.residuals.map((node, i) => point.scaleDown(node, owners[i])),
+    limits,
+    cost: g.add(value(costs.cost), step.integrals[0]),
+  };
+}
+
+/** Derives the routines of a stage. */
+export function deriveStage(g: Graph, problem: ParsedProblem, at: Layout, last: boolean): Stage {
+  const space = new Allocator(at.end), handover = new Handover(g, space);
+  const rows = problem.rows.filter(({ on }) => on !== (last ? "input" : "end"))
+    .map((row) => ({ row, at: space.take(ROW_SIZE) }));
+  const { w, z, next, G, limits, cost } = functions(g, problem, at, rows.map(({ row }) => row), last);
+  const n = w.length, all = [...w, ...z], weighted = g.mul(g.variable("record", at.weight), cost);
+  const defects = next.map((node, i) => g.sub(node, g.variable("next", at.point + i)));
+
+  const multipliers = [
+    ...g.variables("next", at.costate, next.length),
+    ...rows.map((row) => g.variable("record", row.at + DUAL)),
+  ];
+  const arrival = g.dot(g.variables("record", at.costate, at.nx), w);
+  const partial = g.sub(g.dot(multipliers, [...next, ...limits], weighted), arrival);
+  const dG = jacobian(g, G, all), dF = jacobian(g, next, all), dPartial = gradient(g, partial, all);
+  const Gz = factorise(g, dG.map((row) => row.slice(n))), Gw = columnsOf(dG, n);
+  const nu = Gz.solveTransposed(dPartial.slice(n)).map((node) => g.neg(node));
+  const H = hessian(g, g.dot(nu.map((node) => g.unary("hold", node)), G, partial), all);
+
+  // The columns of T, and t, such that (Δw, Δz) = T Δw + t.
+  const solve = (b: Node[]): Node[] => Gz.solve(b).map((node) => g.neg(node));
+  const T = Gw.map((column, j) => [...w.map((_, i) => i === j ? ONE : ZERO), ...solve(column)]);
+  const t = [...w.map(() => ZERO), ...solve(G)];
+  const linearisation: Linearisation = {
+    H: handover.matrix(congruence(g, H, T)),
+    correction: handover.vector(apply(g, T, apply(g, H, t))),
+    F: handover.matrix(dF.map((row) => apply(g, T, row))),
+    f: handover.vector(plus(g, defects, apply(g, dF, t))),
+    S: handover.matrix(columnsOf(T, all.length).slice(n)),
+    z0: handover.vector(t.slice(n)),
+    J: handover.matrix(jacobian(g, limits, w)),
+    costGradient: handover.vector(gradient(g, weighted, all)),
+  };
+  const lagrangian = g.dot(handover.vector(nu), G, partial), paired = !last;
+  const values = [
+    ...writesAt(at.cost, [weighted]),
+    ...writesAt(at.defect, [...defects, ...G]),
+    ...rows.map((row, j) => [row.at + VALUE, limits[j]] as const),
+  ];
+  const stationarity = writesAt(at.gradient, plus(g, apply(g, Gw, nu), dPartial));
+  const inTheta = gradient(g, lagrangian, g.variables("shared", at.theta, at.np));
+  return {
+    ...linearisation,
+    rows,
+    size: space.end,
+    values: { writes: values, paired },
+    derivatives: { writes: [...handover.writes, ...stationarity], paired },
+    sensitivities: { writes: writesAt(at.sensitivity, inTheta), paired },
+  };
+}
+
+/** A routine that stores the initial cost at an offset of the first record, and after it the gradient in x and θ. */
+export function deriveInitialCost(g: Graph, problem: ParsedProblem, at: Layout, offset: number): Routine {
+  const point = symbols(g, problem, at), cost = problem.model.at(g, point)(problem.costs.initialCost);
+  return { writes: writesAt(offset, [cost, ...gradient(g, cost, [...point.w.slice(0, at.nx), ...point.theta])]) };
+}
