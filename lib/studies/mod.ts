@@ -17,6 +17,7 @@ export {
 export { allocationAxes, curveSeries, gasSeries, oilSeries, radiusSeries } from "./a_allocation/figures.ts";
 export { evaluationsToReach, type FieldRun, geometryShutIns, runField, worstViolation } from "./a_allocation/runs.ts";
 export * from "./b_lookahead/mod.ts";
+export * from "./c_estimation/mod.ts";
 export * from "./c_learning_mpc/mod.ts";
 export * from "./e_regression/case.ts";
 

@@ -154,7 +154,7 @@ export class Equations {
     wells.forEach((well, w) => {
       if (well) {
         const { bore, control } = well, { network } = this.reservoir, wasStopped = well.equation?.limit === "stopped";
-        well.equation = applyControl(bore, control, B, network);
+        well.equation = applyControl(bore, control, B, network, well.equation);
         if (wasStopped && well.equation.limit.endsWith("Rate")) {
           well.equation = applyControl(
             bore,

@@ -5,6 +5,7 @@
  * its limits with no rule for switching, and at convergence it meets them all.
  */
 import { findRoot } from "../../numerics/roots.ts";
+import { clamp } from "../../numerics/vectors.ts";
 import { ATMOSPHERE, type Network, type WellControl, type WellTargets } from "./model.ts";
 import { liftPressure } from "./network.ts";
 import type { Wellbore } from "./wellbore.ts";
@@ -49,8 +50,13 @@ function stop(well: Wellbore, resting: number): ControlEquation {
   return equation("stopped", bhp, { byOil: 1, byWater: 1 });
 }
 
-/** bhp = g + θ (0.99 p − g), with g the lift pressure. Where g is the larger of the two, the network wins. */
-function underChoke(well: Wellbore, network: Network, theta: number, resting: number): ControlEquation {
+/**
+ * bhp = g + θ (0.99 p − g), with g the lift pressure. Where g is the larger of the two, the network wins.
+ *
+ * A well whose wet layers flow first can have two solutions: flowing, and loaded with water. So the search goes to the
+ * nearest one from the pressure of the `last` iteration, or at first from the weight of a column of oil.
+ */
+function underChoke(well: Wellbore, network: Network, theta: number, resting: number, last?: number): ControlEquation {
   const pipes = well.layout.pipes!, lowest = well.extreme(-1);
   const highest = SHARE_OF_CELL_PRESSURE * well.restPressure(lowest);
   const lift = (): number => liftPressure(network, pipes, Math.max(0, well.oil + well.water), well.inflowCut);
@@ -59,8 +65,13 @@ function underChoke(well: Wellbore, network: Network, theta: number, resting: nu
     const g = lift();
     return bhp - g - theta * Math.max(0, highest - g);
   }
-  if (excess(resting) <= 0) return equation("choke", resting, {});
-  const bhp = excess(0) >= 0 ? 0 : findRoot(excess, 0, resting), g = lift(), share = highest > g ? theta : 0;
+  let from = Math.min(resting, last ?? liftPressure(network, pipes, 0, 0)), to = from;
+  const direction = excess(from) < 0 ? 1 : -1;
+  for (let step = 0.25; direction * excess(to) < 0; step *= 2) {
+    if (direction > 0 ? to >= resting : to <= 0) return equation("choke", to, { byBhp: 1 });
+    [from, to] = [to, clamp(to + direction * step, 0, resting)];
+  }
+  const bhp = findRoot(excess, from, to), g = lift(), share = highest > g ? theta : 0;
   // The lift pressure is smooth and cheap, so central differences give its slopes to about nine digits.
   const { oil, water } = well, h = 1e-5 * (oil + water);
   const at = (qo: number, qw: number): number => liftPressure(network, pipes, qo + qw, qw / (qo + qw));
@@ -80,10 +91,11 @@ export function applyControl(
   control: WellControl,
   B: readonly [oil: number, water: number],
   network?: Network,
+  last?: ControlEquation,
 ): ControlEquation {
   const sign = well.producer ? 1 : -1, resting = well.restPressure(well.extreme(sign));
   let active = control.choke !== undefined
-    ? underChoke(well, network!, control.choke, resting)
+    ? underChoke(well, network!, control.choke, resting, last?.bhp)
     : equation("bhp", control.bhp ?? (well.producer ? ATMOSPHERE : HIGHEST_PRESSURE), { byBhp: 1, byTarget: -1 });
   well.flowAt(active.bhp);
   if (!(sign * (well.oil + well.water) > 0)) return stop(well, resting);
