@@ -1,0 +1,68 @@
+/** One job at one size, in a process of its own: `growth.ts JOB SIZE` prints its CPU seconds and peak memory. */
+import { join } from "node:path";
+import { range, readDeck, runAllocator, simulateReservoir, withRandomPermeability } from "../../lib/mod.ts";
+import { gasLiftMpc, gasLiftPlant, paperReservoir, redrawnWells, table1Wells } from "../../lib/studies/mod.ts";
+import { timed } from "./measure.ts";
+
+function converged(result) {
+  if (result.status !== "converged") throw new Error(result.message);
+  return result.iterations;
+}
+
+/** Each sets a job up, and returns the part to time, which returns its count of iterations. */
+const JOBS = {
+  wells(count) {
+    const wells = redrawnWells(count, 1), units = wells.map(({ name, min, max }) => ({ name, min, max }));
+    const plant = ({ amounts, open }) => wells.map((well, i) => open[i] ? well.output(amounts[i]) : 0);
+    const options = { method: "paper", radius: 2000, minRadius: 50, maxEvaluations: 300 };
+    return async () =>
+      (await runAllocator({ units, start: units.map(({ min }) => min + 1000) }, plant, options)).trials.length;
+  },
+  /** Copies of Paper B's field side by side, on one random rock, so that each cell sees as much change at every size. */
+  cells(count) {
+    const base = paperReservoir(), [across, along] = { 1200: [1, 1], 12000: [2, 5], 120000: [10, 10] }[count];
+    const wells = range(across * along).flatMap((n) =>
+      base.wells.map(({ name, connections }) => ({
+        name: `${name}-${n}`,
+        connections: connections.map(({ cell: [i, j, k], diameter }) => ({
+          cell: [i + 20 * (n % across), j + 10 * Math.floor(n / across), k],
+          diameter,
+        })),
+      }))
+    );
+    const controls = Object.fromEntries(wells.map(({ name }) => [name, base.schedule[0].controls[name.split("-")[0]]]));
+    const grid = { ...base.grid, size: [20 * across, 10 * along, 6] },
+      schedule = base.schedule.map(({ days }) => ({ days, controls }));
+    const reservoir = withRandomPermeability({ ...base, grid, wells, schedule }, 1, { deviation: 0.3 });
+    return async () => (await simulateReservoir(reservoir)).work.linearIterations;
+  },
+  egg() {
+    const { reservoir } = readDeck(join(Deno.env.get("SETPOINT_PUBLIC_DATA"), "decks/egg/Egg_Model_ECL.DATA"));
+    return async () =>
+      (await simulateReservoir(reservoir, { fixedSteps: false, wellboreHead: true })).work.linearIterations;
+  },
+  async horizon(horizon) {
+    const mpc = await gasLiftMpc({ horizon }), state = gasLiftPlant().start;
+    return () => converged(mpc.solve({ state }));
+  },
+  /** Pairs of Table 1's wells, each with its own reservoir pressure, under a gas limit in proportion. */
+  async "dynamic wells"(count) {
+    const model = range(count).map((j) => ({
+      ...table1Wells("real")[j % 2],
+      reservoirPressure: 250e5 + 1e5 * (j >> 1),
+    }));
+    const mpc = await gasLiftMpc({ model, gasLimit: 1.9 * count }), state = gasLiftPlant({ model }).start;
+    return () => converged(mpc.solve({ state }));
+  },
+};
+
+const job = await JOBS[Deno.args[0]](Number(Deno.args[1]));
+// A short job is repeated for a second or two, so that its time is that of compiled code.
+let best = await timed(job);
+for (let spent = best.seconds; spent < 1.5;) {
+  const again = await timed(job);
+  spent += again.seconds;
+  if (again.seconds < best.seconds) best = again;
+}
+const megabytes = Number(/VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]) / 1024;
+console.log(JSON.stringify({ seconds: best.seconds, iterations: best.result, megabytes }));
