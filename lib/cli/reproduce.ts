@@ -61,7 +61,7 @@ export async function reproduce(
   const runs = await mapSideBySide(notebooks, workers, async ({ name, notebook }): Promise<NotebookRun> => {
     const onCell = (cell: number, cells: number): void => status.update(name, cell, cells),
       path = join(NOTEBOOKS, name);
-    const execution = await executeNotebook(notebook, path, { cellSeconds, quick, onCell, signal })
+    const execution = await executeNotebook(notebook, path, { cellSeconds, quick, onCell, signal, picturesHere: true })
       .catch((error) => notStarted(notebook, messageOf(error))); // Its shortened form may name a parameter that is gone.
     await writeIntoReport(out, { name, execution });
     if (refresh && !execution.failure) await writeWhole(path, serialiseNotebook(execution.notebook));

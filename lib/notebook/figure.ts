@@ -10,17 +10,24 @@ import { assignColours, type Colour, SLIDER_HEIGHT } from "./theme.ts";
 /** The MIME type of an interactive figure. */
 export const PLOTLY_MIME = "application/vnd.plotly.v1+json";
 
+/** The runner sets this variable when it will add the pictures itself. */
+export const PICTURES_LATER_VARIABLE = "SETPOINT_PICTURES_LATER";
+
+/** A figure's PNG, as a notebook stores it. */
+export async function pictureOf(figure: Pick<Figure, "data" | "layout">): Promise<string> {
+  const { toPng } = await import("./render.ts"); // Loading the renderer takes seconds.
+  return Buffer.from(await toPng(figure, 1)).toString("base64");
+}
+
 /** A plotly.js figure. Build one with {@link figure} or {@link slider}, or from your own traces and layout. */
 export class Figure {
   /** `points` is what is drawn, as a tidy table for saving as CSV. */
   constructor(readonly data: Data[], readonly layout: Partial<Layout>, readonly points: readonly object[] = []) {}
 
   async [DISPLAY](): Promise<Bundle> {
-    const { toPng } = await import("./render.ts"); // Loading the renderer takes seconds.
-    const png = Buffer.from(await toPng(this, 1)).toString("base64");
     return {
       [PLOTLY_MIME]: { data: this.data, layout: this.layout, config: { displaylogo: false, responsive: true } },
-      "image/png": png,
+      ...!Deno.env.get(PICTURES_LATER_VARIABLE) && { "image/png": await pictureOf(this) },
       "text/plain": `Figure: ${this.layout.title?.text ?? "untitled"}`,
     };
   }

@@ -19,7 +19,7 @@ const font = {
 };
 
 /** The figure as SVG. A slider is left out, and its title names the step that is drawn. */
-export async function toSvg({ data, layout }: Figure): Promise<string> {
+export async function toSvg({ data, layout }: Pick<Figure, "data" | "layout">): Promise<string> {
   const { width = FIGURE_WIDTH, height = 430, margin = {}, sliders } = layout;
   const spare = sliders && margin.b! > SLIDER_HEIGHT ? SLIDER_HEIGHT : 0, size = { width, height: height - spare };
   const still = { ...layout, sliders: [], ...(spare > 0 && { margin: { ...margin, b: margin.b! - spare } }) };
@@ -30,7 +30,7 @@ export async function toSvg({ data, layout }: Figure): Promise<string> {
 }
 
 /** The figure as PNG, with `scale` pixels to each of the SVG's. */
-export async function toPng(figure: Figure, scale: number): Promise<Uint8Array> {
+export async function toPng(figure: Pick<Figure, "data" | "layout">, scale: number): Promise<Uint8Array> {
   const renderer = new Resvg(await toSvg(figure), { font, fitTo: { mode: "zoom", value: scale } });
   const image = renderer.render(), png = image.asPng();
   image.free();

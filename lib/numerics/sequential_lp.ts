@@ -85,7 +85,10 @@ export async function minimiseBySequentialLp(
   const counted = { ...problem, evaluate: (x: number[]): Evaluation => (evaluations++, problem.evaluate(x)) };
   let x = problem.start.map((value, i) => clamp(value, low[i], high[i])), at = counted.evaluate(x);
   let slopes: number[][] | undefined = differences(counted, x, at, differenceStep);
-  const scales = [at.cost, ...at.margins].map((value, r) => maxAbs(slopes![r]) || Math.abs(value) || 1);
+  // A margin that is nearly flat is measured by its size, or its violation would outweigh all others.
+  const scales = [at.cost, ...at.margins].map((value, r) =>
+    Math.max(maxAbs(slopes![r]), r > 0 ? Math.abs(value) : 0) || Math.abs(value) || 1
+  );
   const scaled = ({ margins }: Evaluation): number[] => margins.map((margin, r) => margin / scales[r + 1]);
   const violation = (margins: number[]): number => margins.reduce((worst, margin) => Math.max(worst, -margin), 0);
 

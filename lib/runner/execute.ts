@@ -2,6 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { messageOf } from "../checks.ts";
 import { type Claim, CLAIM_MIME, QUICK_VARIABLE } from "../notebook/claims.ts";
+import { type Figure, pictureOf, PICTURES_LATER_VARIABLE, PLOTLY_MIME } from "../notebook/figure.ts";
 import { Kernel } from "./kernel.ts";
 import type { Cell, Notebook } from "./notebook_file.ts";
 import { OutputCollector } from "./outputs.ts";
@@ -17,6 +18,8 @@ export interface ExecuteOptions {
   quick?: boolean;
   /** Parameter values by name, which win over those of the shortened form. */
   overrides?: ReadonlyMap<string, string>;
+  /** Whether this process draws the figures' pictures. Over several notebooks, that saves loading a renderer in each. */
+  picturesHere?: boolean;
   /** Called before each code cell, with its number among all cells. */
   onCell?: (cell: number, cells: number) => void;
   signal?: AbortSignal;
@@ -44,9 +47,16 @@ export function notStarted(source: Notebook, message: string): Execution {
   return { notebook, failure: { cell: 0, message }, seconds: 0, quick: false, parameters: [], claims: [] };
 }
 
+async function addPictures({ outputs = [] }: Cell): Promise<void> {
+  for (const { data } of outputs) {
+    if (data?.[PLOTLY_MIME]) data["image/png"] ??= await pictureOf(data[PLOTLY_MIME] as Figure);
+  }
+}
+
 async function runCells(cells: Cell[], path: string, options: ExecuteOptions): Promise<Execution["failure"]> {
   const { cellSeconds, quick, onCell, signal } = options, workingFolder = dirname(resolve(path));
-  const env = { [QUICK_VARIABLE]: quick ? "1" : "" }, collector = new OutputCollector();
+  const env = { [QUICK_VARIABLE]: quick ? "1" : "", [PICTURES_LATER_VARIABLE]: options.picturesHere ? "1" : "" };
+  const collector = new OutputCollector();
   let number = 0, count = 0;
   try {
     signal?.throwIfAborted();
@@ -63,6 +73,7 @@ async function runCells(cells: Cell[], path: string, options: ExecuteOptions): P
         cellSeconds,
         (message) => collector.apply(message, cell.outputs!, count),
       );
+      if (options.picturesHere) await addPictures(cell);
       const error = cell.outputs!.find(({ output_type }) => output_type === "error");
       if (error) return { cell: number, message: `${error.ename}: ${error.evalue}` };
       // The kernel gives no reason for a cell that does not parse.

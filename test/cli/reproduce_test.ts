@@ -76,7 +76,11 @@ Deno.test("reproduce --quick", { sanitizeOps: false, sanitizeResources: false },
   });
   await t.step("runs every notebook, and changes none", () => {
     for (const name of notebookNames()) {
-      assert.equal(figuresOf(folder.read(name)).length, figuresOf(committed(name)).length, name);
+      assert.equal(
+        figuresOf(folder.read(name)).filter(({ data }) => data["image/png"]).length,
+        figuresOf(committed(name)).length,
+        name,
+      );
     }
     assert.deepEqual(notebookNames().map(committed), before);
   });

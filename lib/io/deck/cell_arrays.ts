@@ -167,7 +167,7 @@ export class CellArrays {
     for (const record of keyword.records(8)) {
       const copy = keyword.name === "COPY", named = record.text(copy ? 2 : 1, "the array").toUpperCase();
       box = this.#boxOf(record, 3, box);
-      if (/^FIP/.test(named)) continue; // Regions for reports.
+      if (/^(FIP|MULTNUM|FLUXNUM|OPERNUM)/.test(named)) continue; // Regions that nothing here uses.
       if (UNSUPPORTED.has(named)) throw record.error(`${named} needs ${UNSUPPORTED.get(named)}, which Setpoint lacks`);
       const source = record.choice(1, "the array", Object.keys(KINDS));
       if (keyword.name !== "EQUALS" && !this.has(source) && KINDS[source].fallback === undefined) {

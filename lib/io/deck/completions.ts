@@ -1,5 +1,5 @@
 /** WELSPECS and COMPDAT: where a deck's wells are, and which cells they are open to. */
-import { cellIndex, connectionIndex, layerTops, poreVolume } from "../../plants/reservoir/grid.ts";
+import { cellIndex, connectionIndex, poreVolume } from "../../plants/reservoir/grid.ts";
 import { type Connection, type Grid, type Rock, valueAt, type WellControl } from "../../plants/reservoir/model.ts";
 import type { DeckRecord } from "./records.ts";
 import type { Units } from "./units.ts";
@@ -9,6 +9,8 @@ export interface Site {
   grid: Grid;
   rock: Rock;
   units: Units;
+  /** From `layerTops`. */
+  tops: Float64Array;
 }
 
 /** A well as the keywords so far have left it. */
@@ -16,6 +18,8 @@ export interface DeckWell {
   name: string;
   head: readonly [i: number, j: number];
   referenceDepth?: number;
+  /** How its connections are ordered, from COMPORD. */
+  order: "TRACK" | "DEPTH" | "INPUT";
   crossflow: boolean;
   /** By the cell's index in the grid. */
   connections: Map<number, { cell: Connection["cell"]; index: number; open: boolean }>;
@@ -35,7 +39,16 @@ export function readWell(record: DeckRecord, { grid, units }: Site, known?: Deck
   if (known && (known.crossflow !== crossflow || (referenceDepth ?? known.referenceDepth) !== known.referenceDepth)) {
     throw record.error(`the reference depth and the crossflow of ${name} cannot change during a run`);
   }
-  return { name, referenceDepth, crossflow, connections: new Map(), status: "SHUT", ...known, head: [i, j] };
+  return {
+    name,
+    referenceDepth,
+    crossflow,
+    connections: new Map(),
+    order: "TRACK",
+    status: "SHUT",
+    ...known,
+    head: [i, j],
+  };
 }
 
 /** A record of COMPDAT, for one well. Connections in inactive cells are dropped, as they are by Eclipse. */
@@ -68,23 +81,28 @@ export function readConnections(record: DeckRecord, site: Site, well: DeckWell):
   }
 }
 
-/** The cells of each well along its track: from the wellhead on, each is the nearest to the one before. */
-export function tracks(grid: Grid, wells: readonly DeckWell[]): number[][] {
-  const tops = layerTops(grid);
-  return wells.map(({ head, connections }) => {
-    const left = new Set(connections.keys()), track: number[] = [];
-    for (let [i, j, depth] = [...head, -1e9]; left.size > 0;) {
-      let nearest = -1, least = [Infinity, Infinity];
-      for (const c of left) {
-        const { cell } = connections.get(c)!,
-          apart = [(cell[0] - i) ** 2 + (cell[1] - j) ** 2, Math.abs(tops[c] - depth)];
-        if (apart[0] < least[0] || apart[0] === least[0] && apart[1] < least[1]) [nearest, least] = [c, apart];
-      }
-      track.push(nearest);
-      left.delete(nearest);
-      [i, j] = connections.get(nearest)!.cell;
-      depth = tops[nearest];
+/** A well's cells in order. Along a track, each is the nearest to the one before, from the wellhead on. */
+export function track({ tops }: Site, { head, connections, order }: DeckWell): number[] {
+  const left = new Set(connections.keys()), cells: number[] = [];
+  if (order !== "TRACK") return [...left].sort((a, b) => order === "DEPTH" ? tops[a] - tops[b] : 0);
+  for (let [i, j, depth] = [...head, -1e9]; left.size > 0;) {
+    let nearest = -1, least = [Infinity, Infinity];
+    for (const c of left) {
+      const { cell } = connections.get(c)!,
+        apart = [(cell[0] - i) ** 2 + (cell[1] - j) ** 2, Math.abs(tops[c] - depth)];
+      if (apart[0] < least[0] || apart[0] === least[0] && apart[1] < least[1]) [nearest, least] = [c, apart];
     }
-    return track;
-  });
+    cells.push(nearest);
+    left.delete(nearest);
+    [i, j] = connections.get(nearest)!.cell;
+    depth = tops[nearest];
+  }
+  return cells;
+}
+
+/** A well with no reference depth takes that of its first connection, and keeps it when more are added later. */
+export function settleDepth(site: Site, well: DeckWell): void {
+  if (well.referenceDepth !== undefined || well.connections.size === 0) return;
+  const [first] = track(site, well);
+  well.referenceDepth = site.tops[first] + valueAt(site.grid.dz, first) / 2;
 }

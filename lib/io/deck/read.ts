@@ -2,6 +2,7 @@
 import { closest } from "fastest-levenshtein";
 import { describe, messageOf } from "../../checks.ts";
 import { checkReservoir, MAX_CELLS } from "../../plants/reservoir/check_model.ts";
+import { layerTops } from "../../plants/reservoir/grid.ts";
 import { type Reservoir, valueAt } from "../../plants/reservoir/model.ts";
 import { DEFAULT_START, readDate } from "./calendar.ts";
 import { ARRAY_KEYWORDS, CellArrays } from "./cell_arrays.ts";
@@ -63,14 +64,17 @@ function readLeastPoreVolume(keyword: Keyword, reading: Reading): void {
 }
 
 const GENERAL: Readonly<Record<string, (keyword: Keyword, reading: Reading) => void>> = {
-  TITLE: ({ words }, reading) => void (reading.title = words.rawLine()),
+  TITLE: ({ words, isKeyword }, reading) => void (reading.title = words.rawLine(isKeyword)),
   DIMENS: readSize,
   SPECGRID: readSize,
   METRIC: setUnits,
   FIELD: setUnits,
   OIL: ({ name }, { phases }) => void phases.add(name),
   WATER: ({ name }, { phases }) => void phases.add(name),
-  START: (keyword, reading) => void (reading.start = readDate(keyword.record(4))),
+  START(keyword, reading): void {
+    const record = keyword.record(4);
+    if (record.items.some(Boolean)) reading.start = readDate(record);
+  },
   MINPV: readLeastPoreVolume,
   MINPORV: readLeastPoreVolume,
   GRIDUNIT: (keyword, { units }) =>
@@ -111,7 +115,7 @@ function scheduleOf(reading: Reading): Schedule {
     properties.compression,
     leastPoreVolume * units.volume,
   );
-  return reading.schedule = new Schedule({ ...site, units }, start);
+  return reading.schedule = new Schedule({ ...site, units, tops: layerTops(site.grid) }, start);
 }
 
 function readKeyword(keyword: Keyword, reading: Reading): void {
@@ -122,8 +126,10 @@ function readKeyword(keyword: Keyword, reading: Reading): void {
     }
     reading.section = name;
     arrays?.endBox();
-  } else if (SKIPPED.has(name) || section === "SUMMARY" && !KNOWN.has(name)) {
-    skipData(keyword, SKIPPED.get(name) ?? summaryRecords(name));
+  } else if (
+    SKIPPED.has(name) || section === "REGIONS" && name.startsWith("FIP") || section === "SUMMARY" && !KNOWN.has(name)
+  ) {
+    skipData(keyword, SKIPPED.get(name) ?? (section === "SUMMARY" ? summaryRecords(name) : 1));
     (isVector(name) ? reading.summary : reading.skipped).add(name);
   } else if (UNSUPPORTED.has(name)) throw keyword.error(`needs ${UNSUPPORTED.get(name)}, which Setpoint lacks`);
   else if (!KNOWN.has(name)) {

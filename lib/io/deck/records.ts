@@ -124,7 +124,9 @@ export class Keyword {
   /** A keyword alone on its line is no data. A report's mnemonics may look like one, but no values follow them. */
   #isNextKeyword({ text, first, last, quoted }: Word): boolean {
     if (!first || !last || quoted || !this.isKeyword(text.toUpperCase())) return false;
-    if (!this.name.startsWith("RPT") || !/^(D[XYZ]|PERM.|PORO|NTG|TOPS|PRESSURE|SWAT|WELSPECS)$/i.test(text)) {
+    if (
+      !this.name.startsWith("RPT") || !/^(D[XYZ]|PERM.|PORO|NTG|TOPS|PRESSURE|SWAT|WELSPECS|RESTART|CPR)$/i.test(text)
+    ) {
       return true;
     }
     const next = this.words.peek();

@@ -2,7 +2,7 @@
 import { quoted } from "../../checks.ts";
 import type { Period, Well, WellControl, WellTargets } from "../../plants/reservoir/model.ts";
 import { readDate } from "./calendar.ts";
-import { type DeckWell, readConnections, readWell, type Site, tracks } from "./completions.ts";
+import { type DeckWell, readConnections, readWell, settleDepth, type Site, track } from "./completions.ts";
 import type { DeckRecord, Keyword } from "./records.ts";
 
 /** The most report steps and wells, and the most of the two multiplied. */
@@ -11,6 +11,7 @@ const MAX_STEPS = 100_000, MAX_WELLS = 5000, MAX_WELL_STEPS = 2_000_000;
 /** The keywords that `Schedule.read` takes. */
 export const SCHEDULE_KEYWORDS: readonly string[] = [
   "WELSPECS",
+  "COMPORD",
   "COMPDAT",
   "WCONPROD",
   "WCONINJE",
@@ -66,12 +67,16 @@ export class Schedule {
     } else {
       this.#snapshot = undefined;
       for (const record of keyword.records(20)) this.#change(record);
+      for (const well of this.#wells.values()) {
+        settleDepth(this.site, well);
+        if (well.connections.size === 0) well.status = "SHUT"; // As in OPM Flow, it cannot be opened yet.
+      }
     }
   }
 
   /** The wells, each with every connection that it ever has, and the report steps. */
   finish(): { wells: Well[]; schedule: Period[] } {
-    const all = [...this.#wells.values()], cells = tracks(this.site.grid, all);
+    const all = [...this.#wells.values()], cells = all.map((well) => track(this.site, well));
     const wells = all.map(({ name, referenceDepth, crossflow, connections }, w) => {
       const own = cells[w].map((c) => ({ cell: connections.get(c)!.cell, index: connections.get(c)!.index }));
       return { name, connections: own, crossflow, ...referenceDepth !== undefined && { referenceDepth } };
@@ -104,7 +109,7 @@ export class Schedule {
     const snapshot: Snapshot = new Map();
     for (const well of this.#wells.values()) {
       const indices = new Map([...well.connections].flatMap(([c, { open, index }]) => open ? [[c, index]] : []));
-      if (well.connections.size > 0 && indices.size === 0) well.status = "SHUT"; // As in Eclipse: it must be opened anew.
+      if (indices.size === 0) well.status = "SHUT"; // As in Eclipse: it must be opened anew.
       if (!well.control || well.status === "SHUT") continue;
       const { role } = well.control, stopped = role === "producer" ? { role, liquidRate: 0 } : { role, waterRate: 0 };
       snapshot.set(well.name, { control: well.status === "STOP" ? stopped : well.control, indices });
@@ -129,6 +134,7 @@ export class Schedule {
     }
     for (const well of names.map((name) => this.#wells.get(name)!)) {
       if (keyword === "COMPDAT") readConnections(record, this.site, well);
+      else if (keyword === "COMPORD") well.order = record.choice(2, "the order", ["TRACK", "DEPTH", "INPUT"], "TRACK");
       else if (keyword === "WELOPEN") this.#open(record, well);
       else if (keyword === "WELTARG") this.#retarget(record, well);
       else this.#control(record, well);

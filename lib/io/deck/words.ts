@@ -74,11 +74,14 @@ export class Words {
     if (drop(this.#waiting.toReversed())) this.#waiting = [];
   }
 
-  /** The next line that is not blank, as it stands. */
-  rawLine(): string {
+  /** The next line that is not blank, as it stands. One that `isKeyword` stays next, and gives "". */
+  rawLine(isKeyword?: (text: string) => boolean): string {
     this.#waiting = [];
     for (let line = this.#nextLine(); line !== undefined; line = this.#nextLine()) {
-      if (!/^\s*(--|$)/.test(line)) return line.trim();
+      if (/^\s*(--|$)/.test(line)) continue;
+      if (!isKeyword?.(line.trimEnd())) return line.trim();
+      this.#waiting = this.#split(line);
+      break;
     }
     return "";
   }

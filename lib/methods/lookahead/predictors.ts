@@ -33,7 +33,10 @@ export function perturbationPredictor<State>(e: number | readonly number[], size
     checkNumber('The size of option "perturbation"', typeof step === "number" ? Math.abs(step) : step, { above: 0 });
   }
   return ({ system, state, k, plan, nominal }) => {
-    const slopes = steps.map((step, i) => {
+    const slopes = steps.map((wanted, i) => {
+      // A control at a bound is moved the other way, since the system may be flat or undefined beyond it.
+      const within = (by: number): boolean => plan[k][i] + by >= system.low[i] && plan[k][i] + by <= system.high[i];
+      const step = !within(wanted) && within(-wanted) ? -wanted : wanted;
       const moved = plan.with(k, plan[k].with(i, plan[k][i] + step));
       return (costOf(pathFrom(system, state, moved, k, nominal())) - costOf(nominal())) / step;
     });

@@ -159,7 +159,7 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
     (most, i) => Math.max(most, equations.initial.x[2 * i]),
     Math.max(...safePressures),
   );
-  const byPressure = systemOf("bhp", network.outletPressure, highest);
+  const byPressure = systemOf("bhp", network.outletPressure, 2 * highest); // Injection can raise the pressure.
   return {
     ...byPressure,
     shortTerm(state, nominal, k): ReturnType<typeof shortTermModel> {

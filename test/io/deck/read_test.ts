@@ -81,6 +81,13 @@ Deno.test("other ways to write the same deck give the same reservoir", () => {
       [edited("GRID\n", "GRID ======\nINIT\n/\nRPTGRID\n PORO\n PERMX /\n")],
       [edited("DX\n 8*60 /", "DXV\n 6.0D1, 6e1 /")],
       [edited("DZ\n 8*3 /", "DZ 4*3 /")],
+      [edited("DIMENS", "TITLE\n\nDIMENS").replace("1 FEB 2024", "")],
+      [
+        edited("SOLUTION", "REGIONS\nFIPZON\n 8*1 /\nSOLUTION\nRPTSOL\n RESTART\n/").replace(
+          "COMPDAT",
+          "COMPORD\n P1 DEPTH /\n/\nCOMPDAT",
+        ),
+      ],
       [edited(" 4*1000 /", " 4*1000 4*1003 /")],
       [edited("PORO\n 8*0.3 /", "BOX\n 4* 1 1 /\nPORO\n 4*0.3 /\nENDBOX")],
       [edited(
@@ -97,6 +104,17 @@ Deno.test("other ways to write the same deck give the same reservoir", () => {
     ]
   ) assert.deepEqual(read(text, files).reservoir, plain, text);
   assertClose(read(edited(" 0.5 0.5 0.5 0", " 0.5 3*")).reservoir.saturationTables[0][1], [0.5, 0.5, 0.5, 0], 1e-15);
+});
+
+Deno.test("as in OPM Flow, a well keeps its first reference depth, and cannot open before it has a connection", () => {
+  const higher = "COMPDAT\n P1 2* 1 1 OPEN 2* 0.3 /\n/\nTSTEP\n 1 /";
+  const { wells: [well], schedule } = read(edited("2* 1 2", "2* 2 2") + higher).reservoir;
+  assert.deepEqual([well.referenceDepth, schedule[0].controls.P1.indices[0], schedule[2].controls.P1.indices], [
+    1004.5,
+    0,
+    undefined,
+  ]);
+  assert.deepEqual(read(DECK.replace(/COMPDAT[^]*?\n\/\n/, "") + higher).reservoir.schedule[2].controls, {});
 });
 
 Deno.test("keywords that cannot change the flow are listed", () => {

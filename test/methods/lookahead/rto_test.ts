@@ -61,6 +61,11 @@ Deno.test("a user's predictor sees the applied controls copied into the next ste
   assert.deepEqual(guess, [[0.1], [0.2], [0.3]]);
 });
 
+Deno.test("Algorithm 1 stays within the bounds", async () => {
+  const system = wearing([1], [1], 4), step = (x, [u]) => system.step(x, [u > 1 ? NaN : u]);
+  assertClose((await lookaheadRto({ ...system, step }, [1], { beta: 0.5 })).controls[0], [0.5], 1e-6);
+});
+
 Deno.test("coupled margins hold in both stages, a loss is handled, and an impossible step is marked", async () => {
   const shortTerm = (_, __, k) => ({
     cost: ([a, b]) => 10 - 2 * a - 3 * b,
