@@ -55,8 +55,10 @@ export function sumOfSquares(objective: Squares, x: Float64Array): number {
 /** An objective of `rank` rows that differs from the given one by a constant: ‖Qᵀ b − R Pᵀ x‖². */
 export function compress(objective: Squares, rank: number): Squares {
   const lengths = objective.columns.map((column) => norm(column) || 1);
-  const scaled = objective.columns.map((column, j) => weighted(column, objective).map((value) => value / lengths[j]));
-  const qr = new PivotedQr(scaled, { maxRank: rank });
+  const scaled = objective.columns.map((column, j) =>
+    column.map((value, i) => value * objective.rootWeights[i] / lengths[j])
+  );
+  const qr = new PivotedQr(scaled, { maxRank: rank, overwrite: true });
   const values = weighted(objective.values, objective);
   qr.applyQt(values);
   const columns = toColumns(qr.rows(), lengths.length).map((column, j) => column.map((value) => value * lengths[j]));
@@ -77,8 +79,9 @@ export function minimiseWithin(
 ): Float64Array {
   const x = start.slice(), rowCount = objective.values.length;
   const unit = directions.map((direction) => combine([direction], [1 / norm(direction)], x.length));
-  const images = unit.map((direction) => weighted(combine(objective.columns, direction, rowCount), objective));
-  const qr = new PivotedQr(images, { maxRank: rank });
+  const images = unit.map((direction) => combine(objective.columns, direction, rowCount));
+  for (const image of images) objective.rootWeights.forEach((root, i) => image[i] *= root);
+  const qr = new PivotedQr(images, { maxRank: rank, overwrite: true });
   const basis = qr.order.slice(0, qr.rank).map((j) => unit[j]);
   const r = new Float64Array(rowCount);
   let previous = Infinity;

@@ -4,12 +4,14 @@ import { addMultiple, dot, norm, range } from "./vectors.ts";
 /** A matrix as a list of its columns. */
 export type Columns = readonly Float64Array[];
 
-/** When the factorisation stops. */
+/** When the factorisation stops, and where it is kept. */
 export interface QrLimits {
   /** A column whose remaining length is at most this counts as dependent. Default 0. */
   tolerance?: number;
   /** The rank, where it is known in advance. */
   maxRank?: number;
+  /** Factors the columns in place, which spares a copy of a large matrix. Default false. */
+  overwrite?: boolean;
 }
 
 /** The factors of a matrix. `order[k]` is the k-th pivot column, and the first `rank` of them are independent. */
@@ -20,8 +22,8 @@ export class PivotedQr {
   readonly #packed: Float64Array[];
   readonly #diagonal: number[] = [];
 
-  constructor(columns: Columns, { tolerance = 0, maxRank = Infinity }: QrLimits = {}) {
-    const a = this.#packed = columns.map((column) => column.slice());
+  constructor(columns: Columns, { tolerance = 0, maxRank = Infinity, overwrite = false }: QrLimits = {}) {
+    const a = this.#packed = columns.map((column) => overwrite ? column : column.slice());
     const order = this.order = range(a.length);
     const steps = Math.min(a.length, a[0]?.length ?? 0, maxRank);
     for (let k = 0; k < steps; k++) {
@@ -116,7 +118,8 @@ export interface Spaces {
 /** Rank and null space, decided on columns of unit length so that their units do not matter. */
 export function findSpaces(columns: Columns, tolerance: number): Spaces {
   const lengths = columns.map((column) => norm(column) || 1);
-  const qr = new PivotedQr(columns.map((column, j) => column.map((value) => value / lengths[j])), { tolerance });
+  const scaled = columns.map((column, j) => column.map((value) => value / lengths[j]));
+  const qr = new PivotedQr(scaled, { tolerance, overwrite: true });
   const rows = qr.rows(), basis = qr.nullSpace();
   // Rounding leaves entries of about ε times the condition number where a null vector should have zeros.
   const smallestPivot = qr.rank === 0 ? 1 : Math.abs(rows[qr.rank - 1][qr.order[qr.rank - 1]]);
