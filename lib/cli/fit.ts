@@ -1,14 +1,17 @@
 /** `setpoint fit`. */
 import Papa from "papaparse";
 import { quoted } from "../checks.ts";
-import { readRegressionTable, type RegressionColumns } from "../io/regression_table.ts";
+import { readRegressionTable, type RegressionColumns } from "../io/mod.ts";
 import { fitByPriority, type PriorityFit } from "../methods/priority_regression/mod.ts";
 import { alignColumns, formatNumber } from "../notebook/table.ts";
+import { fitFigure } from "../studies/a_allocation/own_data_figures.ts";
+import { prepareOutput, savePlot } from "./output_files.ts";
+import { readOptionsOf, type TableFlags, warn } from "./table_options.ts";
 
-interface Options extends Omit<RegressionColumns, "predictors"> {
+interface Flags extends TableFlags, Pick<RegressionColumns, "response" | "priority" | "weight" | "intercept"> {
   predictors?: string;
   constraint?: string[];
-  json?: boolean;
+  plot?: string;
 }
 
 function asText({ parameters, levels, undetermined, active }: PriorityFit): string {
@@ -26,16 +29,20 @@ function asText({ parameters, levels, undetermined, active }: PriorityFit): stri
 }
 
 /** Fits a table and prints the parameters and each level's rank and residual. */
-export async function fit(path: string, { predictors: list, constraint, json, ...columns }: Options): Promise<void> {
+export async function fit(path: string, flags: Flags): Promise<void> {
+  const { response, predictors: list, priority, weight, intercept, constraint: constraints, plot } = flags;
+  await prepareOutput("--plot", plot, path);
   // The list is a line of CSV, so a name that holds a comma can be given in quotes.
   const names = list === undefined ? undefined : Papa.parse<string[]>(list, { delimiter: "," }).data.flat();
   const predictors = names?.map((name) => name.trim()).filter((name) => name !== "");
-  const result = fitByPriority({
-    ...await readRegressionTable(path, { ...columns, predictors }),
-    constraints: constraint,
-  });
+  const roles = { response, predictors, priority, weight, intercept, constraints };
+  const table = await readRegressionTable(path, { ...roles, ...readOptionsOf(flags) });
+  warn(table.warnings);
+  const result = fitByPriority(table.problem);
   if (result.undetermined.length > 0) {
-    console.error(`warning: the data do not determine ${quoted(result.undetermined)}; the shortest best fit is shown`);
+    warn([`the data do not determine ${quoted(result.undetermined)}; the shortest best fit is shown`]);
   }
-  console.log(json ? JSON.stringify(result, null, 2) : asText(result));
+  const dropped = flags.dropMissing && { dropped: table.dropped };
+  console.log(flags.json ? JSON.stringify({ ...result, ...dropped }, null, 2) : asText(result));
+  if (plot) await savePlot(fitFigure(table, result), plot);
 }

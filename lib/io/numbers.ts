@@ -1,54 +1,77 @@
-/** The numbers in a table, with a decimal point or a decimal comma. */
+/** The numbers in a table, with a decimal point or a decimal comma, and the rows in which some are missing. */
 import { describe } from "../checks.ts";
-import { columnIndex, type Table } from "./table.ts";
-
-/** The decimal mark of a table. */
-export type DecimalMark = "point" | "comma";
-
-const FORMS: Record<DecimalMark, RegExp> = {
-  point: /^[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:[,\s'’]\d{3})+)(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i,
-  comma: /^[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:[.\s'’]\d{3})+)(?:,\d*)?|,\d+)(?:e[+-]?\d+)?$/i,
-};
-
-/** NaN where the text is not a number with this mark. */
-function toNumber(cell: string, mark: DecimalMark): number {
-  const text = cell.replaceAll("−", "-");
-  if (!FORMS[mark].test(text)) return NaN;
-  return Number(mark === "point" ? text.replace(/[,\s'’]/g, "") : text.replace(/[.\s'’]/g, "").replace(",", "."));
-}
-
-function place({ source, columns }: Table, line: number, j: number): string {
-  return `${source}, row ${line}, column "${columns[j]}"`;
-}
+import { type DecimalMark, isMissing, toNumber } from "./cells.ts";
+import { place, typedColumn } from "./columns.ts";
+import type { Column, Table } from "./layout.ts";
 
 /** The first value that reads only one way decides for the table. "1,234" reads both ways, and is never guessed. */
-function findMark(table: Table, indices: readonly number[]): DecimalMark {
+function findMark(table: Table, columns: readonly Column[]): DecimalMark {
   let doubt: string | undefined;
-  for (const { line, cells } of table.rows) {
-    for (const j of indices) {
-      const point = toNumber(cells[j], "point"), comma = toNumber(cells[j], "comma");
+  for (const column of columns) {
+    let i = -1;
+    for (const cell of column.cells()) {
+      i++;
+      if (typeof cell === "number" || !/[.,]/.test(cell)) continue;
+      const point = toNumber(cell, "point"), comma = toNumber(cell, "comma");
       if (Object.is(point, comma)) continue;
       if (Number.isNaN(point) || Number.isNaN(comma)) return Number.isNaN(comma) ? "point" : "comma";
       // A file with commas between its values has points in its numbers.
-      if (table.delimiter === "," && !cells[j].includes(",")) continue;
-      doubt ??= `${place(table, line, j)}: "${cells[j]}" may be ${point} or ${comma}`;
+      if (table.delimiter === "," && !cell.includes(",")) continue;
+      doubt ??= `${place(table, table.rows[i], column)}: "${cell}" may be ${point} or ${comma}`;
     }
   }
   if (doubt) throw new SyntaxError(`${doubt}; say which with --decimal point or --decimal comma`);
   return "point";
 }
 
-/** The named columns as numbers. A value that is missing or is not a number is refused by row and column. */
+/** Columns as numbers, with NaN where a value is missing. Any other text is refused by row and column. */
+export function toNumbers(table: Table, columns: readonly Column[], decimal?: DecimalMark): Float64Array[] {
+  const mark = decimal ?? findMark(table, columns);
+  return columns.map((column) => {
+    const values = new Float64Array(table.rows.length);
+    column.cells().forEach((cell, i) => {
+      values[i] = toNumber(cell, mark);
+      if (Number.isFinite(values[i]) || isMissing(cell)) return;
+      const fault = `${describe(cell)} is not a finite number with a decimal ${mark}; correct it`;
+      throw new SyntaxError(`${place(table, table.rows[i], column)}: ${fault}`);
+    });
+    return values;
+  });
+}
+
+/** A column in which every row needs a value, and its values, of which NaN and "" are missing. */
+export interface Needed {
+  column: Column;
+  values: ArrayLike<number | string>;
+}
+
+/** The indices of the rows that lack no value. Any other row is refused, or else dropped with a warning. */
+export function completeRows(
+  table: Table,
+  needed: readonly Needed[],
+  dropMissing: boolean,
+): { kept: number[]; dropped: number; warnings: string[] } {
+  const { source, rows } = table, kept: number[] = [], dropped: number[] = [];
+  for (let i = 0; i < rows.length; i++) {
+    const gap = needed.find(({ values }) => values[i] === "" || Number.isNaN(values[i]));
+    if (gap && !dropMissing) {
+      const cell = gap.column.cells().find((_, k) => k === i);
+      const fault = cell === "" ? "the value is missing" : `${describe(cell)} is not a finite number`;
+      throw new SyntaxError(
+        `${place(table, rows[i], gap.column)}: ${fault}; fill it in, or leave such rows out with --drop-missing`,
+      );
+    }
+    (gap ? dropped : kept).push(i);
+  }
+  if (kept.length === 0) throw new SyntaxError(`Every row of ${source} lacks a value; check the choice of columns`);
+  const listed = dropped.slice(0, 5).map((i) => rows[i]).join(", ") + (dropped.length > 5 ? ", ..." : "");
+  const warning = `${source}: dropped ${dropped.length} of ${rows.length} rows for a missing value (row ${listed})`;
+  return { kept, dropped: dropped.length, warnings: [...table.warnings, ...dropped.length > 0 ? [warning] : []] };
+}
+
+/** The named columns as numbers, none of which may be missing. */
 export function numberColumns(table: Table, names: readonly string[], decimal?: DecimalMark): Float64Array[] {
-  const indices = names.map((name) => columnIndex(table, name)), mark = decimal ?? findMark(table, indices);
-  return indices.map((j) =>
-    Float64Array.from(table.rows, ({ line, cells }) => {
-      const value = toNumber(cells[j], mark);
-      if (Number.isFinite(value)) return value;
-      const fault = cells[j] === ""
-        ? "the value is missing; fill it in or remove the row"
-        : `${describe(cells[j])} is not a finite number with a decimal ${mark}; correct it`;
-      throw new SyntaxError(`${place(table, line, j)}: ${fault}`);
-    })
-  );
+  const columns = names.map((name) => typedColumn(table, name)), numbers = toNumbers(table, columns, decimal);
+  completeRows(table, columns.map((column, j) => ({ column, values: numbers[j] })), false);
+  return numbers;
 }

@@ -1,72 +1,69 @@
-/** Delimited tables as people save them: comma, semicolon or tab, with title rows, blank rows and stray spaces. */
+/** Delimited text as people save it: with commas, semicolons, tabs or bars, and any line ending. */
 import Papa from "papaparse";
-import { unknownName } from "../checks.ts";
-
-/** A table of text. */
-export interface Table {
-  /** The file's name, for messages. */
-  source: string;
-  delimiter: string;
-  /** The header. A column that has values but no name has the name "". */
-  columns: string[];
-  /** `line` counts the file's rows from 1, as a spreadsheet does. */
-  rows: { line: number; cells: string[] }[];
-}
+import { checkSize, findHeader, HEADER_ROWS, likelierHeader, type Table, TableBuilder } from "./layout.ts";
+import { decodePieces } from "./text.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
-/** How far down the header is looked for. */
-const HEADER_LINES = 50;
+/** The most characters in a row, and in the rows among which the header is looked for. */
+const MAX_ROW = 2 ** 20;
 
-/** What is left of a name when letter case, spacing, underscores and Unicode form are ignored. */
-function fold(name: string): string {
-  return name.normalize("NFKC").replace(/[\s_]+/g, " ").trim().toLowerCase();
+/** The text in pieces, with "\n" at the end of every line. */
+function* piecesOf(content: string | Uint8Array, source: string): Generator<string> {
+  let afterReturn = false;
+  for (const piece of typeof content === "string" ? [content] : decodePieces(content)) {
+    if (piece.includes("\0")) throw new SyntaxError(`${source} is not a table; give a CSV, TSV or .xlsx file`);
+    yield (afterReturn && piece[0] === "\n" ? piece.slice(1) : piece).replace(/\r\n?/g, "\n");
+    afterReturn = piece.endsWith("\r");
+  }
 }
 
-/** The header is the first of the fullest rows that hold the most of the wanted names. That also settles the delimiter. */
-function findHeader(text: string, wanted: readonly string[]): { delimiter: string; index: number } {
-  let best = { delimiter: ",", index: 0, found: -1, filled: 0 };
-  for (const delimiter of DELIMITERS) {
-    Papa.parse<string[]>(text.slice(0, 2 ** 20), { delimiter, preview: HEADER_LINES }).data.forEach((cells, index) => {
-      const names = cells.map(fold), found = wanted.filter((name) => names.includes(fold(name))).length;
-      const filled = names.filter((name) => /\p{L}/u.test(name)).length;
-      if (found > best.found || found === best.found && filled > best.filled) {
-        best = { delimiter, index, found, filled };
-      }
-    });
+/** The start of the text, and the number of its lines. */
+function survey(pieces: Iterable<string>): { top: string; lines: number } {
+  let top = "", lines = 0;
+  for (const piece of pieces) {
+    if (top.length < MAX_ROW) top += piece;
+    for (let at = piece.indexOf("\n"); at >= 0; at = piece.indexOf("\n", at + 1)) lines++;
   }
-  return best;
+  return { top, lines };
 }
 
-/** Parses a table whose header holds the wanted names. Rows above the header, and empty rows and columns, are skipped. */
-export function parseTable(content: string, source: string, wanted: readonly string[]): Table {
-  const text = content.replace(/\r\n?/g, "\n"), { delimiter, index } = findHeader(text, wanted);
-  const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: "\n" });
-  const fault = errors.find(({ type }) => type === "Quotes");
-  if (fault) throw new SyntaxError(`${source}, row ${fault.row! + 1}: a quote is not closed; close it, or double it`);
-  const header = (data[index] ?? []).map((name) => name.trim());
-  const rows = data.map((cells, k) => ({ line: k + 1, cells })).slice(index + 1)
-    .filter(({ cells }) => cells.some((cell) => cell.trim() !== ""));
-  if (rows.length === 0) throw new SyntaxError(`${source} has no data; give a header row with rows of values below it`);
-  const long = rows.find(({ cells }) => cells.findLastIndex((cell) => cell.trim() !== "") >= header.length);
-  if (long) {
-    throw new SyntaxError(
-      `${source}, row ${long.line}: ${long.cells.length} values under a header of ${header.length}; ` +
-        `put quotes around any value that holds "${delimiter}"`,
-    );
-  }
-  const kept = [...header.keys()].filter((j) => header[j] !== "" || rows.some(({ cells }) => cells[j]?.trim()));
-  for (const row of rows) row.cells = kept.map((j) => row.cells[j]?.trim() ?? "");
-  return { source, delimiter, columns: kept.map((j) => header[j]), rows };
+/** The parser leaves the quotes on a value that follows a space, as in `1, "A"`. */
+function trimCell(cell: string): string {
+  const text = cell.trim();
+  return text !== cell && /^"[^"]*"$/.test(text) ? text.slice(1, -1).trim() : text;
 }
 
-/** The position of a column. An exact name wins, and otherwise letter case and spacing are ignored. */
-export function columnIndex({ source, columns }: Table, name: string): number {
-  const where = (test: (column: string) => boolean): number[] => [...columns.keys()].filter((j) => test(columns[j]));
-  const exact = where((column) => column === name);
-  const matches = exact.length > 0 ? exact : where((column) => fold(column) === fold(name));
-  if (matches.length === 0) throw unknownName(`column in ${source}:`, name, columns);
-  if (matches.length > 1) {
-    throw new SyntaxError(`${source} has ${matches.length} columns "${name}"; rename all but one`);
+/** The rows of the text. A piece's last row may go on in the next piece, so it is parsed again with that one. */
+function* rowsOf(pieces: Iterable<string>, source: string, delimiter: string): Generator<string[]> {
+  let rest = "", row = 0, last: Papa.ParseStepResult<string[]> | undefined;
+  const cellsOf = ({ data, errors }: Papa.ParseStepResult<string[]>): string[] => {
+    row++;
+    if (!errors.some(({ type }) => type === "Quotes")) return data.map(trimCell);
+    throw new SyntaxError(`${source}, row ${row}: a quote is not closed; close it, or double it`);
+  };
+  for (const piece of pieces) {
+    const text = (rest + piece).replace(/^\ufeff+/, ""), parsed: Papa.ParseStepResult<string[]>[] = [];
+    Papa.parse<string[]>(text, { delimiter, newline: "\n", step: (one) => parsed.push(one) });
+    last = parsed.pop();
+    for (const one of parsed) yield cellsOf(one);
+    rest = text.slice(parsed.at(-1)?.meta.cursor ?? 0);
+    if (rest.length <= MAX_ROW) continue;
+    cellsOf(last!);
+    throw new RangeError(`${source}, row ${row} is too long; the limit is ${MAX_ROW} characters`);
   }
-  return matches[0];
+  if (last) yield cellsOf(last);
+}
+
+/** Parses a table whose header holds the wanted names. The likeliest header also settles the delimiter. */
+export function parseTable(content: string | Uint8Array, source: string, wanted: readonly string[]): Table {
+  const { top, lines } = survey(piecesOf(content, source));
+  const [{ delimiter, header, width }] = DELIMITERS.map((delimiter) => {
+    const rows = Papa.parse<string[]>(top, { delimiter, newline: "\n", preview: HEADER_ROWS }).data;
+    const header = findHeader(rows.map((cells) => cells.map(trimCell)), wanted);
+    return { delimiter, header, width: rows[header.index]?.length ?? 0 };
+  }).sort((a, b) => likelierHeader(a.header, b.header));
+  checkSize(source, lines, width);
+  const builder = new TableBuilder(source, delimiter, header);
+  for (const cells of rowsOf(piecesOf(content, source), source, delimiter)) builder.add(cells);
+  return builder.finish();
 }

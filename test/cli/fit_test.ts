@@ -75,3 +75,27 @@ for (const name of NIST) {
     );
   });
 }
+
+Deno.test("fit drops the Volve file's incomplete rows, and agrees with NumPy", { ignore: !PUBLIC }, async () => {
+  const predictors = "ON_STREAM_HRS,AVG_DOWNHOLE_PRESSURE,AVG_CHOKE_SIZE_P,AVG_WHP_P";
+  const args = [
+    "fit",
+    join(PUBLIC, "volve/volve_daily_production.csv"),
+    "--response",
+    "bore_oil_vol",
+    "--predictors",
+    predictors,
+  ];
+  assert.match((await setpoint(args)).stderr, /row 3, column "AVG_DOWNHOLE_PRESSURE": the value is missing/);
+  const { parameters, dropped } = JSON.parse((await setpoint([...args, "--drop-missing", "--json"])).stdout);
+  // From numpy.linalg.lstsq on the rows that pandas' dropna keeps. Its SVD is good to about 1e-12 here.
+  const expected = [-1843.3179873807508, 60.183948341744475, 1.9786959754156896, 2.948709075850484, 25.98546015697147];
+  assertClose(Object.values(parameters).map((value, j) => value / expected[j]), [1, 1, 1, 1, 1], 1e-11);
+  assert.equal(dropped, 6894);
+});
+
+Deno.test("fit --plot saves the fitted and the measured values", async () => {
+  using folder = scratch({ "t.csv": "y (m),a\n1,0\n2,1\n6,2\n" });
+  await setpoint(["fit", "t.csv", "--response", "y", "--plot", "fit.csv"], { cwd: folder.path });
+  assert.match(folder.read("fit.csv"), /Fitted \(m\),Measured \(m\)[^]*^priority 1,5.5,6,$[^]*^priority 1,5.5,,0.5$/m);
+});

@@ -11,3 +11,4 @@ export { type KnownUnit, optimalAllocation, type Optimum, type OptimumOptions } 
 export type { AllocationProblem, AllocatorOptions, MeasuredUnit } from "./settings.ts";
 export type { AllocatorState, AllocatorStatus, Proposal, Trial } from "./state.ts";
 export type { Allocation, Unit } from "./units.ts";
+export { tabulatedAllocation, type TabulatedOptimum, type TabulatedUnit } from "./tabulated.ts";

@@ -1,0 +1,35 @@
+/** The files that a command writes beside its result. */
+import { dirname, extname } from "node:path";
+import { checkChoice, messageOf } from "../checks.ts";
+import type { FigureSpec } from "../notebook/mod.ts";
+
+async function isSameFile(a: string, b: string): Promise<boolean> {
+  const [first, second] = await Promise.all([a, b].map((path) => Deno.realPath(path).catch(() => undefined)));
+  return first !== undefined && first === second;
+}
+
+/** Refuses a file that cannot be written or that is the command's input, before any work is done. */
+export async function prepareOutput(flag: "--plot" | "--out", path: string | undefined, input: string): Promise<void> {
+  if (path === undefined) return;
+  checkChoice(
+    `ending of ${flag}`,
+    extname(path).toLowerCase(),
+    flag === "--plot" ? [".png", ".svg", ".csv"] : [".csv"],
+  );
+  if (await isSameFile(path, input)) throw new RangeError(`${flag} would write over ${input}; give another file`);
+  await Deno.mkdir(dirname(path), { recursive: true }).catch((error) => {
+    throw new RangeError(`${path} cannot be written (${messageOf(error)}); give another ${flag}`);
+  });
+}
+
+/** Draws a figure into the file of --plot. */
+export async function savePlot(spec: FigureSpec, path: string): Promise<void> {
+  const { figure, saveFigure } = await import("../notebook/mod.ts");
+  await saveFigure(figure(spec), path);
+}
+
+/** Writes records into the file of --out. */
+export async function saveRecords(records: readonly object[], path: string): Promise<void> {
+  const { saveTable } = await import("../notebook/save.ts");
+  await saveTable(records, path);
+}
