@@ -1,21 +1,37 @@
 /** Paper A's method as a dialogue with a plant: ask for a trial, run it, tell the readings. */
-import { checkList, checkNumber, describe } from "../../checks.ts";
-import { propose } from "./propose.ts";
+import { describe } from "../../checks.ts";
+import type { Explanation, Method } from "./method.ts";
+import { PAPER } from "./paper.ts";
+import { type ActualPoint, addTrial, changeProblem, type ProblemChange, readPoint, undoTrial } from "./records.ts";
 import { type AllocationProblem, type AllocatorOptions, readOptions, readProblem } from "./settings.ts";
-import { type AllocatorState, type AllocatorStatus, initialState, type Proposal, type Trial } from "./state.ts";
+import {
+  type AllocatorState,
+  type AllocatorStatus,
+  initialState,
+  type Proposal,
+  type State,
+  type Trial,
+} from "./state.ts";
 import type { Allocation } from "./units.ts";
-import { update } from "./update.ts";
 
-/** Shares a resource among units whose outputs are unknown, one trial at a time. */
+/** Shares a resource among units whose outputs are unknown, one trial at a time. What is refused changes nothing. */
 export interface Allocator {
   /** The next point to try. The first is the start. Asking again before `tell` gives the same point. */
   ask(): Promise<Proposal>;
+  /** Why that point is asked for, and what is expected of it. */
+  explain(): Promise<Explanation>;
   /**
-   * Reports the trial: a number for each unit, higher is better, and 0 when shut. A unit with a calibration reports its
-   * reading instead. Readings that are refused change nothing, so the trial can be repeated.
+   * Reports the trial: a number for each unit, higher is better, 0 when shut, and null where the reading failed. A unit
+   * with a calibration reports its reading instead. Give `actual` if the plant did not run at the point asked for.
    */
-  tell(readings: ArrayLike<number>): Promise<void>;
-  /** Where to run the plant now: the trial with the highest total, or the start before there is one. */
+  tell(readings: ArrayLike<number | null>, actual?: ActualPoint): Promise<void>;
+  /** Reports a trial that was never asked for, such as one from before the start. It need not be feasible. */
+  tellEarlier(readings: ArrayLike<number | null>, actual: ActualPoint): Promise<void>;
+  /** Changes the budget or some units. A new budget or limit withdraws the trial that is waiting. */
+  change(change: ProblemChange): Promise<void>;
+  /** Takes back the last trial, and returns it. Unless a change has come since, its point is asked for again. */
+  undo(): Promise<Trial>;
+  /** Where to run the plant now, within the present budget and limits. Before any trial it is the start. */
   best(): Allocation;
   /** Every trial so far, in order. */
   trials(): Trial[];
@@ -25,15 +41,14 @@ export interface Allocator {
   state(): AllocatorState;
 }
 
-function toOutputs({ units }: AllocationProblem, { open }: Proposal, readings: ArrayLike<number>): number[] {
-  checkList("The list of readings, one for each unit,", readings, units.length);
-  return units.map(({ name, calibration = { slope: 1, intercept: 0 } }, i) => {
-    checkNumber(`The reading of unit "${name}"`, readings[i]);
-    return open[i] ? calibration.slope * readings[i] + calibration.intercept : 0;
-  });
+/** The method that a state's settings name. */
+export function methodOf({ settings }: State): Method {
+  return { paper: PAPER }[settings.method];
 }
 
-function allocatorOver(state: AllocatorState): Allocator {
+/** The allocator that works on this state, in place. */
+export function allocatorOver(state: State): Allocator {
+  const method = methodOf(state);
   // Calls take turns, so that a second one cannot cut in while the first waits for HiGHS.
   let turn: Promise<unknown> = Promise.resolve();
   const inTurn = <T>(action: () => T | Promise<T>): Promise<T> => {
@@ -41,24 +56,44 @@ function allocatorOver(state: AllocatorState): Allocator {
     turn = result.catch(() => {}); // The caller gets the error through `result`.
     return result;
   };
+  const pending = async (): Promise<Proposal> => state.pending ??= await method.propose(state);
+  const best = (): Allocation => {
+    const { amounts, open } = method.best(state);
+    return { amounts: [...amounts], open: [...open] };
+  };
   return {
-    ask: () => inTurn(async () => structuredClone(state.pending ??= await propose(state))),
-    tell: (readings) =>
+    ask: () => inTurn(async () => structuredClone(await pending())),
+    explain: () => inTurn(async () => method.explain(state, await pending())),
+    tell: (readings, actual) =>
       inTurn(() => {
-        if (!state.pending) throw new RangeError("No trial is waiting for readings; call ask() before each tell()");
-        update(state, state.pending, toOutputs(state.problem, state.pending, readings));
+        const asked = state.pending;
+        if (!asked) throw new RangeError("No trial is waiting for readings; call ask() before each tell()");
+        const ran = actual === undefined ? asked : readPoint(state.problem, actual, asked.open);
+        method.learn(state, addTrial(state, asked, ran, readings));
         state.pending = null;
       }),
-    best: () => {
-      const { start } = state.problem;
-      if (state.trials.length === 0) return { amounts: [...start], open: start.map(() => true) };
-      const { amounts, open } = state.trials.reduce((best, trial) => trial.total > best.total ? trial : best);
-      return { amounts: [...amounts], open: [...open] };
-    },
+    tellEarlier: (readings, actual) =>
+      inTurn(() => {
+        const ran = readPoint(state.problem, actual);
+        addTrial(state, { ...ran, kind: "earlier", radii: [...state.radii], nodes: 0 }, ran, readings);
+      }),
+    change: (change) => inTurn(() => changeProblem(state, change, best())),
+    undo: () => inTurn(() => structuredClone(undoTrial(state))),
+    best,
     trials: () => structuredClone(state.trials),
     status: () => state.status,
     state: () => JSON.parse(JSON.stringify(state)),
   };
+}
+
+/** Checks a problem and its options, and returns the state before the first trial. */
+export function startState(problem: AllocationProblem, options: AllocatorOptions): State {
+  const checked = readProblem(problem), settings = readOptions(options, checked.units);
+  const shut = checked.units.find((_, i) => checked.open?.[i] === false);
+  if (shut && settings.method === "paper") {
+    throw new RangeError(`Unit "${shut.name}" starts shut; Algorithm 2 must first read every unit, so open it`);
+  }
+  return initialState(checked, settings, options);
 }
 
 /**
@@ -79,8 +114,7 @@ function allocatorOver(state: AllocatorState): Allocator {
  * ```
  */
 export async function createAllocator(problem: AllocationProblem, options: AllocatorOptions = {}): Promise<Allocator> {
-  const checked = readProblem(problem);
-  return await Promise.resolve(allocatorOver(initialState(checked, readOptions(options, checked.units))));
+  return await Promise.resolve(allocatorOver(startState(problem, options)));
 }
 
 /** Continues from what `state()` returned, exactly as the first allocator would have. */
@@ -107,7 +141,7 @@ export interface AllocationRun {
 /** Runs the allocator on a plant that is a function, until a stopping rule is met. `maxEvaluations` defaults to 100. */
 export async function runAllocator(
   problem: AllocationProblem,
-  plant: (trial: Proposal) => ArrayLike<number> | Promise<ArrayLike<number>>,
+  plant: (trial: Proposal) => ArrayLike<number | null> | Promise<ArrayLike<number | null>>,
   { onProgress, signal, maxEvaluations = 100, ...options }: RunOptions = {},
 ): Promise<AllocationRun> {
   if (typeof plant !== "function") {

@@ -1,11 +1,13 @@
 /** Paper A, Algorithm 2, lines 3 to 5: choosing the next trial. */
 import { deriveSeed, seededRandom } from "../../numerics/random.ts";
-import { range, sum } from "../../numerics/vectors.ts";
+import { clamp, range, sum } from "../../numerics/vectors.ts";
+import { rebalance } from "./feasible.ts";
 import { type GeometryUnit, solveFeasibleGeometry, solvePrioritisedGeometry } from "./geometry.ts";
 import { interpolate, lineThrough, newestPartner, type Region, regress, type Sample } from "./models.ts";
 import type { Found } from "./piece_search.ts";
 import { disturbanceWeights, measuredImportance, promisingDirection, sideCosts } from "./priorities.ts";
-import { type AllocatorState, operatingPoint, type Proposal } from "./state.ts";
+import { startOf } from "./settings.ts";
+import { type AllocatorState, hasStarted, operatingPoint, type Proposal, type State } from "./state.ts";
 import { type ModelledUnit, solveSubproblem } from "./subproblem.ts";
 import { type Allocation, amountTolerance } from "./units.ts";
 
@@ -15,7 +17,7 @@ interface Evidence {
   region: Region;
 }
 
-/** Geometry trials count as samples too, though line 27 names only u⁺. */
+/** Geometry trials count as samples too, though line 27 names only u⁺. A failed reading does not. */
 function gatherEvidence({ problem, settings, trials, centres, radii }: AllocatorState): Evidence[] {
   return problem.units.map((unit, i) => {
     const all = trials.map(({ amounts, outputs }) => ({ u: amounts[i], f: -outputs[i] }));
@@ -25,7 +27,7 @@ function gatherEvidence({ problem, settings, trials, centres, radii }: Allocator
       reach: settings.reach,
       tolerance: amountTolerance(unit),
     };
-    return { samples: all.filter((_, k) => trials[k].open[i]), region };
+    return { samples: all.filter(({ f }, k) => trials[k].open[i] && !Number.isNaN(f)), region };
   });
 }
 
@@ -52,11 +54,24 @@ function lackingBatches(state: AllocatorState, evidence: Evidence[]): number[][]
   return range(Math.ceil(lacking.length / size)).map((k) => lacking.slice(k * size, (k + 1) * size));
 }
 
-/** The units with their trust regions and models. */
+/** The names of the open units that are not poised. */
+export function lackingUnits(state: AllocatorState): string[] {
+  return lackingBatches(state, gatherEvidence(state)).flat().map((i) => state.problem.units[i].name);
+}
+
+/** The units with their trust regions and models. A centre can be outside the limits if the plant or they have moved. */
 export function modelledUnits({ problem, trials, centres, radii, models }: AllocatorState): ModelledUnit[] {
   return problem.units.map(({ name, min, max }, i) => {
     const { slope, intercept } = models[i];
-    return { name, min, max, centre: trials[centres[i]].amounts[i], radius: radii[i], slope, intercept };
+    return {
+      name,
+      min,
+      max,
+      centre: clamp(trials[centres[i]].amounts[i], min, max),
+      radius: radii[i],
+      slope,
+      intercept,
+    };
   });
 }
 
@@ -85,13 +100,13 @@ function solveGeometry(state: AllocatorState, evidence: Evidence[], batch: numbe
 }
 
 /** Chooses the next trial, and notes in the state which lacking units it has dealt with. */
-export async function propose(state: AllocatorState): Promise<Proposal> {
+export async function propose(state: State): Promise<Proposal> {
   const { start } = state.problem;
   let nodes = 0;
   const proposal = (kind: Proposal["kind"], { amounts, open }: Allocation): Proposal => {
     return { amounts: [...amounts], open: [...open], kind, radii: [...state.radii], nodes };
   };
-  if (state.trials.length === 0) return proposal("start", { amounts: [...start], open: start.map(() => true) });
+  if (!hasStarted(state)) return proposal("start", startOf(state.problem));
 
   const evidence = gatherEvidence(state);
   fitModels(state, evidence);
@@ -108,5 +123,6 @@ export async function propose(state: AllocatorState): Promise<Proposal> {
   }
   const found = await solveSubproblem(modelledUnits(state), sum(start), state.settings.nodeLimit); // Line 5.
   nodes += found.nodes;
-  return proposal("greedy", found.best ?? operatingPoint(state));
+  const best = found.best ?? rebalance(state.problem.units, sum(start), operatingPoint(state));
+  return proposal("greedy", best ?? startOf(state.problem));
 }

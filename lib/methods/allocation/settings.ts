@@ -2,7 +2,7 @@
 import { checkChoice, checkKeys, checkList, checkNames, checkNumber, type Limits, withDefaults } from "../../checks.ts";
 import { sum } from "../../numerics/vectors.ts";
 import type { Direction } from "./priorities.ts";
-import { checkUnits, type Unit } from "./units.ts";
+import { type Allocation, checkUnits, type Unit } from "./units.ts";
 
 /** A unit whose output is unknown until it is tried. */
 export interface MeasuredUnit extends Unit {
@@ -16,8 +16,10 @@ export interface MeasuredUnit extends Unit {
 /** Paper A, problem (1), as the maximisation of the summed outputs. */
 export interface AllocationProblem {
   units: readonly MeasuredUnit[];
-  /** Where the plant runs now, with every unit open. Its sum is the budget, which every trial spends. */
+  /** Where the plant runs now. Its sum is the budget, which every trial spends. */
   start: readonly number[];
+  /** Which units are open at the start. Default: all, which Algorithm 2 needs. */
+  open?: readonly boolean[];
 }
 
 /** An amount of the resource: one for all units, or a list with one for each. */
@@ -137,28 +139,42 @@ const CHOICES: { [Name in keyof AllocatorOptions]: string[] } = {
   ties: ["left", "random"],
 };
 
-/** Checks a problem, and returns a copy that holds only what the allocator uses. */
-export function readProblem(problem: AllocationProblem): AllocationProblem {
-  const { budget, ...rest } = { ...problem } as AllocationProblem & { budget?: number };
-  checkKeys("field of an allocation problem", rest, ["units", "start"]);
-  checkUnits(problem.units);
-  checkList('"start"', problem.start, problem.units.length);
-  const start = Array.from(problem.start);
-  const units = problem.units.map(({ name, min, max, calibration }, i) => {
-    checkNumber(`The start of unit "${name}"`, start[i]);
-    if (start[i] < min || start[i] > max) {
-      throw new RangeError(`Unit "${name}" starts at ${start[i]}; every unit starts open, so give ${min} to ${max}`);
-    }
+/** Checks units, and returns copies that hold only what the allocator uses. */
+export function readUnits(units: readonly MeasuredUnit[]): MeasuredUnit[] {
+  checkUnits(units);
+  return units.map(({ name, min, max, calibration }) => {
     if (calibration === undefined) return { name, min, max };
     checkKeys(`field of the calibration of unit "${name}"`, calibration, ["slope", "intercept"]);
     checkNumber(`The calibration slope of unit "${name}"`, calibration.slope);
     checkNumber(`The calibration intercept of unit "${name}"`, calibration.intercept);
     return { name, min, max, calibration: { ...calibration } };
   });
+}
+
+/** A copy of the problem's starting point. */
+export function startOf({ start, open }: AllocationProblem): Allocation {
+  return { amounts: [...start], open: start.map((_, i) => open?.[i] ?? true) };
+}
+
+/** Checks a problem, and returns a copy that holds only what the allocator uses. */
+export function readProblem(problem: AllocationProblem): AllocationProblem {
+  const { budget, ...rest } = { ...problem } as AllocationProblem & { budget?: number };
+  checkKeys("field of an allocation problem", rest, ["units", "start", "open"]);
+  const units = readUnits(problem.units);
+  checkList('"start"', problem.start, units.length);
+  if (problem.open !== undefined) checkList('"open"', problem.open, units.length);
+  const { amounts: start, open } = startOf({ ...problem, start: Array.from(problem.start) });
+  units.forEach(({ name, min, max }, i) => {
+    checkNumber(`The start of unit "${name}"`, start[i]);
+    if (typeof open[i] !== "boolean") throw new TypeError(`"open" of unit "${name}" is ${open[i]}; give true or false`);
+    if (open[i] ? start[i] >= min && start[i] <= max : start[i] === 0) return;
+    const advice = open[i] ? `it starts open, so give ${min} to ${max}` : "it starts shut, so give 0";
+    throw new RangeError(`Unit "${name}" starts at ${start[i]}; ${advice}`);
+  });
   if (budget !== undefined && !(Math.abs(budget - sum(start)) <= 1e-9 * Math.abs(budget))) {
     throw new RangeError(`The budget is the sum of "start", ${sum(start)}; give a start that adds up to ${budget}`);
   }
-  return { units, start };
+  return { units, start, ...open.includes(false) && { open } };
 }
 
 function checkPriorities({ ranking, directions }: AllocatorOptions, names: string[]): void {

@@ -2,34 +2,44 @@
 import { z } from "zod";
 import { describe } from "../../checks.ts";
 import { readOptions, readProblem } from "./settings.ts";
-import type { AllocatorState } from "./state.ts";
+import { type AllocatorState, KINDS, type State } from "./state.ts";
 
-/** Checks a state that has been outside the program, and returns a copy. */
-export function readState(stored: AllocatorState): AllocatorState {
-  if (stored?.version !== 1) {
+/** Version 1 knew no change and no undo. Its radii count as given, since it does not say which were defaults. */
+function migrate(stored: AllocatorState): AllocatorState {
+  if (stored.version === 2) return stored;
+  const { radius, minRadius } = stored.settings;
+  return { ...stored, version: 2, givenRadii: { radius, minRadius }, changedAt: 0, past: [] };
+}
+
+/** Checks a state that has been outside the program, and returns a copy of the current version. */
+export function readState(stored: AllocatorState): State {
+  if (stored?.version !== 1 && stored?.version !== 2) {
     throw new RangeError(
-      `The allocator state has version ${describe(stored?.version)}; give what state() returned, which has version 1`,
+      `The allocator state has version ${describe(stored?.version)}; give what state() returned, of version 1 or 2`,
     );
   }
   const problem = readProblem(stored.problem), settings = readOptions(stored.settings, problem.units);
-  const n = problem.units.length, numbers = z.array(z.number()).length(n);
-  const index = (count: number): z.ZodInt => z.int().min(0).max(Math.max(0, count - 1));
-  const proposal = z.object({
-    amounts: numbers,
-    open: z.array(z.boolean()).length(n),
-    kind: z.enum(["start", "geometry", "greedy"]),
-    radii: numbers,
-    nodes: z.int(),
-  });
-  const parsed = z.object({
+  const n = problem.units.length, count = stored.trials?.length ?? 0, numbers = z.array(z.number()).length(n);
+  const index = (length: number): z.ZodInt => z.int().min(0).max(Math.max(0, length - 1));
+  const reading = z.number().nullable().transform((value) => value ?? NaN); // JSON writes NaN as null.
+  const perUnit = z.union([z.number(), numbers]).optional();
+  const point = z.object({ amounts: numbers, open: z.array(z.boolean()).length(n) });
+  const proposal = point.extend({ kind: z.enum(KINDS), radii: numbers, nodes: z.int() });
+  const memory = z.object({
     status: z.enum(["running", "evaluation-limit", "converged"]),
-    trials: z.array(proposal.extend({ outputs: numbers, total: z.number(), accepted: z.boolean() })),
     pending: proposal.nullable(),
-    centres: z.array(index(stored.trials?.length ?? 0)).length(n),
+    centres: z.array(index(count)).length(n),
     radii: numbers,
     models: z.array(z.object({ slope: z.number(), intercept: z.number() })).length(n),
     batches: z.array(z.array(index(n))).nullable(),
-  }).safeParse(stored);
+  });
+  const outcome = { outputs: z.array(reading).length(n), total: reading, accepted: z.boolean() };
+  const parsed = memory.extend({
+    trials: z.array(proposal.extend({ ...outcome, asked: point.optional() })),
+    givenRadii: z.object({ radius: perUnit, minRadius: perUnit }),
+    changedAt: index(count + 1),
+    past: z.array(memory).max(count),
+  }).safeParse(migrate(stored));
   if (!parsed.success) throw new TypeError(`The allocator state is damaged:\n${z.prettifyError(parsed.error)}`);
-  return { version: 1, problem, settings, ...parsed.data };
+  return { version: 2, problem, settings, ...parsed.data };
 }

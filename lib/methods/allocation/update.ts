@@ -1,8 +1,16 @@
 /** Paper A, Algorithm 2, lines 7 to 27: learning from a trial. */
 import { sum } from "../../numerics/vectors.ts";
+import { feasibleValue } from "./off_plan.ts";
 import { modelledUnits } from "./propose.ts";
 import type { Settings } from "./settings.ts";
-import { type AllocatorState, type AllocatorStatus, operatingPoint, type Proposal, type Trial } from "./state.ts";
+import {
+  type AllocatorState,
+  type AllocatorStatus,
+  operatingPoint,
+  ownTrials,
+  type State,
+  type Trial,
+} from "./state.ts";
 import { lagrangianGradient, type ModelledUnit } from "./subproblem.ts";
 import { amountTolerance } from "./units.ts";
 
@@ -12,7 +20,7 @@ import { amountTolerance } from "./units.ts";
  */
 function predictionQuality(state: AllocatorState, units: ModelledUnit[], trial: Trial): (number | undefined)[] {
   return units.map((unit, i) => {
-    const step = trial.amounts[i] - unit.centre;
+    const step = trial.amounts[i] - state.trials[state.centres[i]].amounts[i];
     if (!trial.open[i] || Math.abs(step) <= amountTolerance(unit)) return undefined;
     const atCentre = state.trials[state.centres[i]].outputs[i];
     const actual = trial.outputs[i] - atCentre, predicted = -unit.slope * step, rounding = 1e-14 * Math.abs(atCentre);
@@ -35,18 +43,31 @@ function criticalUnits(units: ModelledUnit[], trial: Trial, settings: Settings):
 }
 
 /** The two stopping rules of Section 2.7. */
-function stoppingRule({ settings, trials }: AllocatorState, trial: Trial, previous: Trial): AllocatorStatus {
-  const { minImprovement, maxEvaluations = Infinity, minRadius } = settings;
+function stoppingRule(state: AllocatorState, trial: Trial, previous: Trial): AllocatorStatus {
+  const { minImprovement, maxEvaluations = Infinity, minRadius } = state.settings;
   const atMinima = trial.radii.every((radius, i) => !trial.open[i] || radius <= minRadius[i]);
   const gain = trial.total - previous.total;
   if (minImprovement !== undefined && atMinima && gain <= minImprovement * Math.abs(previous.total)) return "converged";
-  return trials.length >= maxEvaluations ? "evaluation-limit" : "running";
+  return ownTrials(state).length >= maxEvaluations ? "evaluation-limit" : "running";
 }
 
-/** Records the outputs of a proposal. After a greedy one it updates radii and centres, and ends the iteration. */
-export function update(state: AllocatorState, proposal: Proposal, outputs: number[]): void {
-  const trial: Trial = { ...proposal, outputs, total: sum(outputs), accepted: proposal.kind === "start" };
-  state.trials.push(trial); // Line 27.
+/** Centres move only on acceptance (Section 3.1), and a shut unit keeps its last one. */
+function accept(state: State, trial: Trial): void {
+  trial.accepted = true;
+  state.centres = state.centres.map((centre, i) => trial.open[i] ? state.trials.length - 1 : centre);
+}
+
+/** Learns from the newest trial. After a greedy one it updates radii and centres, and ends the iteration. */
+export function update(state: State, trial: Trial): void {
+  const value = feasibleValue(state, trial);
+  const leavesNoCentre = trial.open.includes(false) && !state.trials.some(({ accepted }) => accepted);
+  if (!value || leavesNoCentre) {
+    // The trial cannot be judged, so it only gives samples, and the iteration begins again.
+    if (trial.kind !== "geometry" || Number.isNaN(trial.total)) state.batches = null;
+    if (ownTrials(state).length >= (state.settings.maxEvaluations ?? Infinity)) state.status = "evaluation-limit";
+    return;
+  }
+  if (trial.kind === "start") accept(state, trial);
   if (trial.kind !== "greedy") return;
 
   const { settings } = state, units = modelledUnits(state), previous = operatingPoint(state);
@@ -58,11 +79,9 @@ export function update(state: AllocatorState, proposal: Proposal, outputs: numbe
   else reduce(criticalUnits(units, trial, settings), settings.criticalityShrink); // Line 9.
 
   // Line 17 is used and not eq. (11), which can be 0/0. A gain at rounding level is no gain.
-  trial.accepted = trial.total - previous.total > 1e-12 * sum(previous.outputs.map(Math.abs));
-  if (trial.accepted) {
-    // Centres move only on acceptance (Section 3.1), and a shut unit keeps its last one.
-    state.centres = state.centres.map((centre, i) => trial.open[i] ? state.trials.length - 1 : centre);
-  } else if (state.radii.every((radius, i) => radius === trial.radii[i])) {
+  const gain = value.total - (feasibleValue(state, previous) ?? previous).total;
+  if (gain > 1e-12 * sum(previous.outputs.map(Math.abs))) accept(state, trial);
+  else if (state.radii.every((radius, i) => radius === trial.radii[i])) {
     reduce(units.map(() => true), settings.shrink); // Lines 21 to 25.
   }
   state.batches = null;
