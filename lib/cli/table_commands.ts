@@ -49,8 +49,79 @@ function declareAllocate(program: Command): void {
   readsTable(allocate).action(async (table, flags) => (await import("./allocate.ts")).allocate(table, flags));
 }
 
+function declareCampaign(program: Command): void {
+  const campaign = command(
+    program,
+    "campaign",
+    "share lift gas on a real plant, one trial at a time, kept in a file",
+    [
+      "start field.json wells.csv",
+      "next field.json --out readings.csv",
+      "record field.json readings.csv",
+      "status field.json",
+    ]
+      .map((step) => `campaign ${step}`).join("\n  setpoint "),
+  );
+  const step = (name: string, description: string, example: string): Command =>
+    command(campaign, name, description, `campaign ${name} field.json ${example}`.trim())
+      .argument("<campaign>", "the campaign's file");
+  const steps = (): Promise<typeof import("./campaign.ts")> => import("./campaign.ts");
+
+  const start = step("start", "make a campaign file from a table of wells", "data/samples/wells.csv")
+    .argument("<wells>", "a table with well, min, max and gas (the rate now); optional: open, slope and intercept")
+    .addOption(new Option("--method <name>", "how trials are chosen").choices(["paper"]).default("paper"))
+    .option("--budget <gas>", "the gas that every trial spends (default: the sum of the rates now)")
+    .option("--oil-unit <unit>", "for tables and plots (default: from the header of intercept, or of the readings)")
+    .option("--radius <gas>", "the largest move of a well in one step (default: 30% of its range)")
+    .option("--min-radius <gas>", "the least radius of the paper's method (default: 1/40 of the radius)");
+  readsTable(start).action(async (file, wells, flags) => (await steps()).start(file, wells, flags));
+
+  step("next", "say what to try, and why", "--out readings.csv")
+    .option("--out <file>", "also write the trial as .csv, with blanks for the readings")
+    .addOption(json)
+    .action(async (file, flags) => (await steps()).next(file, flags));
+
+  const record = step(
+    "record",
+    "take the readings of the trial",
+    "--oil A=41.5 --pressure B=182 --gas B=3050 --failed C",
+  )
+    .argument("[readings]", "a table with well, and oil or pressure; optional: gas (as it ran), open and trial")
+    .option("--oil <well=rate>", "a well's oil rate; repeatable", collect)
+    .option("--pressure <well=pressure>", "a well's downhole pressure, for its test line; repeatable", collect)
+    .option("--gas <well=rate>", "the gas that a well got (default: as asked); repeatable", collect)
+    .option("--failed <well>", "a well whose reading failed; repeatable", collect)
+    .option("--shut <well>", "a well that was shut, though asked to run; repeatable", collect)
+    .option("--earlier", "record trials that were not asked for, such as those from before the campaign")
+    .addOption(new Option("--trial <number>", "refuse unless this is the trial that is waiting").conflicts("earlier"))
+    .option("--note <text>", "a remark for the history");
+  readsTable(record, "count a missing reading as failed")
+    .action(async (file, table, flags) => (await import("./campaign_record.ts")).record(file, table, flags));
+
+  step("status", "show the best point and the history", "--plot field.png")
+    .option("--plot <file>", "draw the history, as .png or .svg")
+    .option("--out <file>", "also write every reading as .csv")
+    .addOption(json)
+    .action(async (file, flags) => (await steps()).status(file, flags));
+
+  step("change", "change the budget, a limit or a test line", "--budget 11000 --max B=4500")
+    .option("--budget <gas>", "the gas that every trial spends from now on")
+    .option("--min <well=gas>", "a well's least gas while open; repeatable", collect)
+    .option("--max <well=gas>", "a well's most gas; repeatable", collect)
+    .option("--slope <well=number>", "of the test line, oil = slope × pressure + intercept; repeatable", collect)
+    .option("--intercept <well=number>", "of the test line; repeatable", collect)
+    .option("--note <text>", "a remark for the history")
+    .addOption(json)
+    .action(async (file, flags) => (await steps()).change(file, flags));
+
+  step("undo", "take back the last record", "")
+    .addOption(json)
+    .action(async (file, flags) => (await steps()).undo(file, flags));
+}
+
 /** Adds the commands to the program. */
 export function declareTableCommands(program: Command): void {
   declareFit(program);
   declareAllocate(program);
+  declareCampaign(program);
 }

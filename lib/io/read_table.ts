@@ -72,6 +72,12 @@ export async function openTable(path: string, wanted: readonly string[], options
   return withAliases(parseTable(bytes, path, headers), aliases);
 }
 
+/** Opens a table whose columns have fixed names, so that a mapping to any other name is a slip. */
+export function openColumns(path: string, names: readonly string[], options: ReadOptions): Promise<Table> {
+  for (const ours of Object.keys(options.column ?? {})) checkChoice("name in --column:", fold(ours), names.map(fold));
+  return openTable(path, names, options);
+}
+
 /**
  * Reads the named columns of a CSV, TSV or .xlsx file, as people save them. What is ambiguous is refused, with its row
  * and column and the option that settles it.
@@ -97,8 +103,16 @@ export async function readTable<const Kinds extends Record<string, ColumnKind>>(
   for (const name of names) {
     checkChoice("kind of column", kinds[name], ["number", "text", "optional number", "optional text"]);
   }
-  for (const ours of Object.keys(options.column ?? {})) checkChoice("name in --column:", fold(ours), names.map(fold));
-  const table = await openTable(path, names, options);
+  return pickColumns(await openColumns(path, names, options), kinds, options);
+}
+
+/** The named columns of an open table. */
+export function pickColumns<Kinds extends Record<string, ColumnKind>>(
+  table: Table,
+  kinds: Kinds,
+  options: ReadOptions,
+): TableData<Kinds> {
+  const names = Object.keys(kinds);
   const present = names.flatMap((name) => {
     const matches = columnsNamed(table, name), optional = kinds[name].startsWith("optional");
     return optional && matches.length === 0 ? [] : [{ name, optional, column: onlyColumn(table, matches, name) }];

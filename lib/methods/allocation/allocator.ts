@@ -3,7 +3,7 @@ import { describe } from "../../checks.ts";
 import type { Explanation, Method } from "./method.ts";
 import { PAPER } from "./paper.ts";
 import { type ActualPoint, addTrial, changeProblem, type ProblemChange, readPoint, undoTrial } from "./records.ts";
-import { type AllocationProblem, type AllocatorOptions, readOptions, readProblem } from "./settings.ts";
+import { type AllocationProblem, type AllocatorOptions, readOptions, readProblem, startOf } from "./settings.ts";
 import {
   type AllocatorState,
   type AllocatorStatus,
@@ -77,7 +77,10 @@ export function allocatorOver(state: State): Allocator {
         const ran = readPoint(state.problem, actual);
         addTrial(state, { ...ran, kind: "earlier", radii: [...state.radii], nodes: 0 }, ran, readings);
       }),
-    change: (change) => inTurn(() => changeProblem(state, change, best())),
+    change: (change) =>
+      inTurn(() =>
+        changeProblem(state, change, state.trials.some(({ accepted }) => accepted) ? best() : startOf(state.problem))
+      ),
     undo: () => inTurn(() => structuredClone(undoTrial(state))),
     best,
     trials: () => structuredClone(state.trials),

@@ -17,8 +17,9 @@ export function wellSeries(wells: readonly Series[]): Series[] {
   if (wells.length <= MAX_NAMED) {
     return wells.map((one, i) => ({ ...one, name: short(one.name, i), colour: colours[i] }));
   }
+  const style = wells[0].style === "markers" ? "markers" : "line";
   const joined = (side: "x" | "y"): number[] => wells.flatMap((one) => [...Array.from(one[side] as number[]), NaN]);
-  return [{ name: `${wells.length} wells`, x: joined("x"), y: joined("y"), colour: "sky" }];
+  return [{ name: `${wells.length} wells`, x: joined("x"), y: joined("y"), style, colour: "sky" }];
 }
 
 /** The curves with the best split of a budget marked on them, and the most oil that each budget gives. */
