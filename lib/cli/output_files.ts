@@ -3,6 +3,9 @@ import { dirname, extname } from "node:path";
 import { checkChoice, messageOf } from "../checks.ts";
 import type { FigureSpec } from "../notebook/mod.ts";
 
+/** Names of wells that a spreadsheet would turn into a number or a date: 007, 1E3 and 15/9. */
+const MISREAD = /^(?:0\d+|\d{16,}|\d+e\d+|\d{1,2}[-/]\d{1,2}(?:[-/]\d{1,4})?)$/i;
+
 async function isSameFile(a: string, b: string): Promise<boolean> {
   const [first, second] = await Promise.all([a, b].map((path) => Deno.realPath(path).catch(() => undefined)));
   return first !== undefined && first === second;
@@ -31,5 +34,9 @@ export async function savePlot(spec: FigureSpec, path: string): Promise<void> {
 /** Writes records into the file of --out. */
 export async function saveRecords(records: readonly object[], path: string): Promise<void> {
   const { saveTable } = await import("../notebook/save.ts");
-  await saveTable(records, path);
+  const kept = (value: unknown): unknown => typeof value === "string" && MISREAD.test(value) ? `'${value}` : value;
+  await saveTable(
+    records.map((own) => Object.fromEntries(Object.entries(own).map(([key, value]) => [key, kept(value)]))),
+    path,
+  );
 }

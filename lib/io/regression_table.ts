@@ -66,8 +66,11 @@ function choosePredictors(
   );
   const text = columns.find((column) => !column.cells().some(isNumber));
   if (text) {
+    const advice = predictors
+      ? `its first cell is ${describe(text.cells().next().value)}`
+      : "list the others with --predictors";
     throw new SyntaxError(
-      `${table.source}, column "${text.header}" holds no numbers; list the others with --predictors`,
+      `${table.source}, column "${text.header}" holds no numbers; ${advice}`,
     );
   }
   if (columns.includes(taken[0])) {

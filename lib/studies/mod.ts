@@ -15,6 +15,7 @@ export {
   table2Starts,
 } from "./a_allocation/fields.ts";
 export { allocationAxes, curveSeries, gasSeries, oilSeries, radiusSeries } from "./a_allocation/figures.ts";
+export { fitFigure, splitFigure } from "./a_allocation/own_data_figures.ts";
 export { evaluationsToReach, type FieldRun, geometryShutIns, runField, worstViolation } from "./a_allocation/runs.ts";
 export * from "./e_regression/case.ts";
 
