@@ -69,7 +69,9 @@ function declareCampaign(program: Command): void {
 
   const start = step("start", "make a campaign file from a table of wells", "data/samples/wells.csv")
     .argument("<wells>", "a table with well, min, max and gas (the rate now); optional: open, slope and intercept")
-    .addOption(new Option("--method <name>", "how trials are chosen").choices(["paper"]).default("paper"))
+    .addOption(
+      new Option("--method <name>", "how trials are chosen").choices(["adaptive", "paper"]).default("adaptive"),
+    )
     .option("--budget <gas>", "the gas that every trial spends (default: the sum of the rates now)")
     .option("--oil-unit <unit>", "for tables and plots (default: from the header of intercept, or of the readings)")
     .option("--radius <gas>", "the largest move of a well in one step (default: 30% of its range)")

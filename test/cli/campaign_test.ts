@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { createAllocator, range, sum } from "../../lib/mod.ts";
 import { assertClose, reference, ROOT, scratch, setpoint } from "../helpers.ts";
 
-const METHODS = ["paper"];
+const METHODS = ["paper", "adaptive"];
 const WELLS = "Brønn;min;max;Gas (kg/s);slope;intercept\n=A;0;9;4;;\n井 2;1;6;3;-2;400\nC;1;5;2,5;;\n";
 const NAMES = ["=A", "井 2", "C"];
 const UNITS = [[0, 9], [1, 6], [1, 5]].map(([min, max], i) => ({ name: NAMES[i], min, max }));

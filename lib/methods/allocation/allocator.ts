@@ -1,9 +1,17 @@
 /** Paper A's method as a dialogue with a plant: ask for a trial, run it, tell the readings. */
 import { describe } from "../../checks.ts";
+import { ADAPTIVE } from "./adaptive/mod.ts";
 import type { Explanation, Method } from "./method.ts";
 import { PAPER } from "./paper.ts";
 import { type ActualPoint, addTrial, changeProblem, type ProblemChange, readPoint, undoTrial } from "./records.ts";
-import { type AllocationProblem, type AllocatorOptions, readOptions, readProblem, startOf } from "./settings.ts";
+import {
+  type AllocationProblem,
+  type AllocatorOptions,
+  checkMethod,
+  readOptions,
+  readProblem,
+  startOf,
+} from "./settings.ts";
 import {
   type AllocatorState,
   type AllocatorStatus,
@@ -43,7 +51,7 @@ export interface Allocator {
 
 /** The method that a state's settings name. */
 export function methodOf({ settings }: State): Method {
-  return { paper: PAPER }[settings.method];
+  return { paper: PAPER, adaptive: ADAPTIVE }[settings.method];
 }
 
 /** The allocator that works on this state, in place. */
@@ -92,15 +100,13 @@ export function allocatorOver(state: State): Allocator {
 /** Checks a problem and its options, and returns the state before the first trial. */
 export function startState(problem: AllocationProblem, options: AllocatorOptions): State {
   const checked = readProblem(problem), settings = readOptions(options, checked.units);
-  const shut = checked.units.find((_, i) => checked.open?.[i] === false);
-  if (shut && settings.method === "paper") {
-    throw new RangeError(`Unit "${shut.name}" starts shut; Algorithm 2 must first read every unit, so open it`);
-  }
+  checkMethod(checked, options);
   return initialState(checked, settings, options);
 }
 
 /**
- * Starts Algorithm 2 of Paper A: a derivative-free trust-region method with a linear model for each unit.
+ * Starts Algorithm 2 of Paper A: a derivative-free trust-region method with a linear model for each unit. With
+ * `method: "adaptive"` it starts the method for noisy readings instead.
  * Every trial meets the limits and spends the budget.
  *
  * ```ts

@@ -1,4 +1,4 @@
-/** Paper A: sharing a resource among units whose outputs can only be measured. */
+/** Paper A: sharing a resource among units whose outputs can only be measured, and what goes beyond it. */
 export {
   type AllocationRun,
   type Allocator,

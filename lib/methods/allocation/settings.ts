@@ -27,8 +27,11 @@ export type PerUnit = number | readonly number[];
 
 /** Options of the allocator. The symbols and, unless stated, the defaults are those of Paper A, Table 1. */
 export interface AllocatorOptions {
-  /** "paper" is Algorithm 2, and the default. */
-  method?: "paper";
+  /**
+   * "paper" is Algorithm 2, and the default. "adaptive" is made for noisy readings. It takes `radius`, as the longest
+   * move of an open unit, and the stopping rules. It accepts `minRadius` and `seed`, and needs neither.
+   */
+  method?: "paper" | "adaptive";
   /** Δ₀, the first trust-region radius. Default: 30% of a unit's range, near the paper's share. */
   radius?: PerUnit;
   /** Δ_min. Default: 1/40 of the first radius, the paper's ratio. */
@@ -132,7 +135,7 @@ const LIMITS: { [Name in keyof AllocatorOptions]: Limits } = {
 };
 
 const CHOICES: { [Name in keyof AllocatorOptions]: string[] } = {
-  method: ["paper"],
+  method: ["paper", "adaptive"],
   criticality: ["all", "own", "skip"],
   model: ["interpolation", "regression"],
   geometry: ["prioritised", "feasible"],
@@ -175,6 +178,26 @@ export function readProblem(problem: AllocationProblem): AllocationProblem {
     throw new RangeError(`The budget is the sum of "start", ${sum(start)}; give a start that adds up to ${budget}`);
   }
   return { units, start, ...open.includes(false) && { open } };
+}
+
+const SHARED_OPTIONS = ["method", "radius", "minRadius", "seed", "maxEvaluations", "minImprovement"];
+
+/** Refuses what the chosen method cannot do. */
+export function checkMethod({ units, open }: AllocationProblem, options: AllocatorOptions): void {
+  if (options.method === "adaptive") {
+    const foreign = Object.entries(options).find(([name, value]) =>
+      value !== undefined && !SHARED_OPTIONS.includes(name)
+    );
+    if (foreign) {
+      throw new RangeError(`Option "${foreign[0]}" belongs to Algorithm 2; leave it out of the adaptive method`);
+    }
+  } else if (open?.includes(false)) {
+    throw new RangeError(
+      `Unit "${
+        units[open.indexOf(false)].name
+      }" starts shut, and Algorithm 2 must first read every unit; open it, or use the adaptive method`,
+    );
+  }
 }
 
 function checkPriorities({ ranking, directions }: AllocatorOptions, names: string[]): void {

@@ -4,13 +4,14 @@ import type { AllocationProblem, AllocatorOptions, Settings } from "./settings.t
 import type { Allocation } from "./units.ts";
 
 /** Why a point is tried. */
-export const KINDS = ["start", "geometry", "greedy", "earlier"] as const;
+export const KINDS = ["start", "geometry", "greedy", "adaptive", "earlier"] as const;
 
 /** A point to try. It meets every limit and spends the budget. */
 export interface Proposal extends Allocation {
   /**
    * "geometry" points come from (7) or (32), and "greedy" points from the subproblem (8). A "start" comes first, and
-   * again after a change. "earlier" marks a trial that was added, and never asked for.
+   * in Algorithm 2 again after a change. The adaptive method's later points are all "adaptive". "earlier" marks a trial
+   * that was added, and never asked for.
    */
   kind: typeof KINDS[number];
   /** The trust-region radii in force when it was chosen. */
@@ -25,7 +26,7 @@ export interface Trial extends Proposal {
   outputs: number[];
   /** The sum of the outputs. */
   total: number;
-  /** Whether it became the operating point. The start does, and a greedy point that beats the last one. */
+  /** Whether it became the operating point. The start does, a greedy point that beats the last one, and every adaptive one. */
   accepted: boolean;
   /** What was asked for, if the plant ran at another point. */
   asked?: Allocation;
@@ -34,7 +35,7 @@ export interface Trial extends Proposal {
 /** "running", or the stopping rule of Section 2.7 that has been met. */
 export type AllocatorStatus = "running" | "evaluation-limit" | "converged";
 
-/** What a trial changes, beside the list of trials. */
+/** What a trial changes, beside the list of trials. The adaptive method uses only the first two fields. */
 export interface Memory {
   status: AllocatorStatus;
   /** The proposal that waits for its readings. */

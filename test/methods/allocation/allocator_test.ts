@@ -25,6 +25,11 @@ function awkwardField(seed) {
   return { units, start, plant, gas };
 }
 
+function assertFeasible(units, start, { amounts, open }) {
+  assertClose(sum(amounts), sum(start), 1e-12 * sum(units.map(({ max }) => max))); // Eq. (1b), up to rounding.
+  units.forEach(({ min, max }, i) => assert.ok(open[i] ? amounts[i] >= min && amounts[i] <= max : amounts[i] === 0));
+}
+
 Deno.test("every trial meets the limits and spends the budget, and the result is the best trial", async () => {
   const options = fc.record({
     model: fc.constantFrom("interpolation", "regression"),
@@ -41,16 +46,19 @@ Deno.test("every trial meets the limits and spends the budget, and the result is
     const { units, start, plant } = awkwardField(seed);
     const { trials, best } = await runAllocator({ units, start }, plant, { ...options, maxEvaluations: 25 });
     assert.deepEqual(trials[0].amounts, start);
-    for (const { amounts, open } of trials) {
-      assertClose(sum(amounts), sum(start), 1e-12 * sum(units.map(({ max }) => max))); // Eq. (1b), up to rounding.
-      units.forEach(({ min, max }, i) =>
-        assert.ok(open[i] ? amounts[i] >= min && amounts[i] <= max : amounts[i] === 0)
-      );
-    }
+    for (const trial of trials) assertFeasible(units, start, trial);
     const highest = Math.max(...trials.map(({ total }) => total));
     assert.deepEqual(best.amounts, trials.find(({ total }) => total === highest).amounts);
   });
   await fc.assert(property, { seed: 1, numRuns: Number(Deno.env.get("SETPOINT_SEEDS") ?? 250) });
+});
+
+Deno.test("the adaptive method's trials and best point are feasible too, whatever the readings", async () => {
+  for (let seed = 1; seed <= Number(Deno.env.get("SETPOINT_SEEDS") ?? 80); seed++) {
+    const { units, start, plant } = awkwardField(seed);
+    const { trials, best } = await runAllocator({ units, start }, plant, { method: "adaptive", maxEvaluations: 16 });
+    for (const point of [...trials, best]) assertFeasible(units, start, point);
+  }
 });
 
 Deno.test("every variant finds a known optimum, in any units", async () => {

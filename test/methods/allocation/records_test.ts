@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { createAllocator, range, resumeAllocator, seededRandom, sum } from "../../../lib/mod.ts";
 import { assertClose, integer } from "../../helpers.ts";
 
-const METHODS = ["paper"];
+const METHODS = ["paper", "adaptive"];
 const problem = { units: ["A", "B", "C"].map((name) => ({ name, min: 1, max: 20 })), start: [8, 8, 8] };
 /** The optimum is in proportion to the sizes, 1 : 2 : 3. */
 const logs = ({ amounts, open }) => amounts.map((u, i) => open?.[i] ?? true ? 20 + (i + 1) * Math.log(u) : 0);
