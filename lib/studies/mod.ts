@@ -19,6 +19,8 @@ export { type Score, type ScoreOptions, scoreRun } from "./a_allocation/contest.
 export { type FieldKind, type KnownField, randomField } from "./a_allocation/other_fields.ts";
 export { fitFigure, splitFigure } from "./a_allocation/own_data_figures.ts";
 export { evaluationsToReach, type FieldRun, geometryShutIns, runField, worstViolation } from "./a_allocation/runs.ts";
+export * from "./b_lookahead/mod.ts";
+export * from "./c_learning_mpc/mod.ts";
 export * from "./e_regression/case.ts";
 
 /** The standard parameters of Paper A's notebooks, each with its unit and origin. */

@@ -37,6 +37,24 @@ export const PAPERS: readonly Paper[] = [{
     "A.random-starts-open-set",
   ],
 }, {
+  letter: "b",
+  title: "Paper B: Lookahead RTO on a reservoir",
+  folder: "b_lookahead",
+  claims: [
+    "B.gain-over-greedy",
+    "B.gap-to-drto",
+    "B.lead-changes",
+    "B.greedy-water",
+    "B.late-jump",
+    "B.predictor-quality",
+    "B.solve-time",
+  ],
+}, {
+  letter: "c",
+  title: "Paper C: Q-learning with economic MPC",
+  folder: "c_learning_mpc",
+  claims: ["C.ideal", "C.naive", "C.learning-oil", "C.steps-to-limit", "C.violation", "C.not-identification"],
+}, {
   letter: "e",
   title: "Paper E: regression with infinite weights",
   folder: "e_regression",

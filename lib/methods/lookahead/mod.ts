@@ -1,0 +1,20 @@
+/** Paper B: real-time optimisation of systems with fast and slow dynamics. */
+export { ensemblePredictor } from "./ensemble.ts";
+export { bestConstantControls, dynamicRto, type OpenLoopOptions, type OptimisedPlan } from "./open_loop.ts";
+export type { Predictor, PredictorContext } from "./predictors.ts";
+export {
+  greedyRto,
+  type LookaheadOptions,
+  lookaheadRto,
+  type RtoDecision,
+  type RtoOptions,
+  type RtoRun,
+} from "./rto.ts";
+export {
+  applyPlan,
+  type FastSlowSystem,
+  type Plan,
+  type ShortTermModel,
+  type SystemStep,
+  type Trajectory,
+} from "./system.ts";
