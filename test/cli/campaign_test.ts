@@ -62,7 +62,7 @@ for (const method of METHODS) {
 Deno.test("the form of next is filled in and recorded once, and the history goes into a new campaign", async () => {
   using folder = scratch({ "w.csv": WELLS });
   const { attempt, step, start } = commandsIn(folder);
-  await start();
+  assert.equal((await start()).method, "adaptive");
   await step("next", "--out", "r.csv");
   assert.match((await attempt("record", "r.csv")).stderr, /row 2: the oil or pressure of "=A", .* is missing/);
   const fillings = ["6,", ",198", "failed,"];
@@ -107,17 +107,22 @@ Deno.test("bad input is refused with exit code 2, and leaves the campaign as it 
   }
 });
 
-Deno.test("a campaign file of format 1 opens whole and goes on, and a damaged or newer one is left alone", async () => {
+for (const name of ["campaign_v1.json", "campaign_v1_adaptive.json"]) {
+  Deno.test(`the stored ${name} opens whole and goes on`, async () => {
+    const file = reference(`a/${name}`), { log } = file;
+    using folder = scratch({ "f.json": JSON.stringify(file) });
+    const { step } = commandsIn(folder), { trials, waiting, budget } = await step("status");
+    const kept = log.filter(({ event }, k) => event === "record" && log[k + 1].event !== "undo");
+    assert.deepEqual(trials.map(({ wells }) => wells), [...log[0].trials, ...kept].map(({ wells }) => wells));
+    assert.deepEqual([waiting.wells, budget], [log.at(-1).wells, 11000]);
+    await step("record", ...waiting.wells.flatMap(({ well, gas }) => ["--oil", `${well}=${gas / 100}`]));
+    assertClose(sum((await step("next")).wells.map(({ gas }) => gas)), 11000, 1e-8);
+    assert.deepEqual(JSON.parse(folder.read("f.json")).log.slice(0, log.length), log);
+  });
+}
+
+Deno.test("a damaged or newer campaign file is refused, and left alone", async () => {
   const text = Deno.readTextFileSync(join(ROOT, "test/reference/a/campaign_v1.json"));
-  const { log } = reference("a/campaign_v1.json");
-  using folder = scratch({ "f.json": text });
-  const { attempt, step } = commandsIn(folder), { trials, waiting, budget } = await step("status");
-  const kept = log.filter(({ event }, k) => event === "record" && log[k + 1].event !== "undo");
-  assert.deepEqual(trials.map(({ wells }) => wells), [...log[0].trials, ...kept].map(({ wells }) => wells));
-  assert.deepEqual([waiting.wells, budget], [log.at(-1).wells, 11000]);
-  await step("record", ...waiting.wells.flatMap(({ well, gas }) => ["--oil", `${well}=${gas / 100}`]));
-  assertClose(sum((await step("next")).wells.map(({ gas }) => gas)), 11000, 1e-8);
-  assert.deepEqual(JSON.parse(folder.read("f.json")).log.slice(0, log.length), log);
   for (
     const [content, message] of [
       [text.slice(0, 999), /is damaged/],
@@ -126,8 +131,8 @@ Deno.test("a campaign file of format 1 opens whole and goes on, and a damaged or
       [WELLS, /is not a campaign file/],
     ]
   ) {
-    Deno.writeTextFileSync(join(folder.path, "f.json"), content);
-    assert.match((await attempt("next")).stderr, message);
+    using folder = scratch({ "f.json": content });
+    assert.match((await commandsIn(folder).attempt("next")).stderr, message);
     assert.equal(folder.read("f.json"), content);
   }
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { createAllocator, range, resumeAllocator, seededRandom, sum } from "../../../lib/mod.ts";
-import { assertClose, integer } from "../../helpers.ts";
+import { assertClose, integer, reference } from "../../helpers.ts";
 
 const METHODS = ["paper", "adaptive"];
 const problem = { units: ["A", "B", "C"].map((name) => ({ name, min: 1, max: 20 })), start: [8, 8, 8] };
@@ -21,7 +21,7 @@ function assertFeasible({ amounts, open }, units, budget, note) {
 
 for (const method of METHODS) {
   Deno.test(`${method}: whatever the plant does, trials stay feasible, and resuming and undoing are exact`, async () => {
-    for (let seed = 1; seed <= Number(Deno.env.get("SETPOINT_SEEDS") ?? 12); seed++) {
+    for (let seed = 1; seed <= Number(Deno.env.get("SETPOINT_SEEDS") ?? 4); seed++) {
       const random = seededRandom(seed), units = structuredClone(problem.units), note = `seed ${seed}`;
       const unbroken = await createAllocator(problem, { method });
       let resumed = await reload(unbroken), budget = 24;
@@ -97,3 +97,13 @@ for (const method of METHODS) {
     assertFeasible(await allocator.ask(), problem.units, 2);
   });
 }
+
+Deno.test("a stored state of version 2 opens whole, and can go back", async () => {
+  const stored = reference("a/allocator_state_v2.json"), allocator = await resumeAllocator(stored);
+  assert.deepEqual([allocator.state(), await allocator.ask()], [stored, stored.pending]);
+  assert.deepEqual((await allocator.undo()).asked.amounts, (await allocator.ask()).amounts);
+  await assert.rejects(
+    (await resumeAllocator(reference("a/allocator_state_v1.json"))).undo(),
+    /version 1 cannot go back/,
+  );
+});

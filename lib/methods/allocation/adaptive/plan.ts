@@ -10,8 +10,7 @@ import { bestSplit, type Option } from "./split.ts";
 interface Daring {
   /** The standard deviations added to an open unit's estimates within its radius. */
   near: number;
-  /** Those added to a shut unit's, and to an open one's far above what it has been read at. */
-  far: number;
+
   /** The share of its radius that a unit may move. */
   stride: number;
   /** Whether distant amounts are considered. In the first trials, nearer ones are as unknown. */
@@ -20,6 +19,8 @@ interface Daring {
 
 /** The standard deviations taken off the estimates when choosing where to run. */
 const CAUTION = 0.5;
+/** Those added to a shut unit's estimates, and to an open one's far above what it has been read at. */
+const HOPE = 2;
 /** Shares of the units' mean output. */
 const NOTHING = 0.01, SMALL = 0.5;
 
@@ -35,7 +36,7 @@ function daringOf(state: State): Daring {
   const still = trials.length - 2 - moved;
   return {
     near: 0.4 * Math.min(trials.length, 100) ** 0.2 * Math.min(2, 1 + 0.3 * still),
-    far: 2 * Math.min(1.5, 1 + 0.05 * still),
+
     stride: state.trials.length === 1 ? 0.6 : 1, // The first move rests on no slope at all.
     settled: trials.length >= 3,
   };
@@ -58,14 +59,14 @@ function mayStartLate({ history: { groups, typical, span }, read }: Outlook): bo
 
 /**
  * Options far from where a unit runs. No reading at the foot of an S tells how high it rises, so above its readings such
- * a unit is credited with the size of the others.
+ * a unit is credited with up to one and a half times the size of the others.
  */
-function farOptions(unit: Outlook, amounts: readonly number[], { far, settled }: Daring): Option[] {
-  const { history: { level, typical, span }, read } = unit, options = optionsAt(unit, amounts, far);
+function farOptions(unit: Outlook, amounts: readonly number[], { settled }: Daring): Option[] {
+  const { history: { level, typical, span }, read } = unit, options = optionsAt(unit, amounts, HOPE);
   if (!settled || !mayStartLate(unit)) return options;
   return options.map((option) => {
     const unread = Math.min(1, (option.amount - read.at(-1)!) / (0.4 * span));
-    return unread > 0 ? { ...option, worth: Math.max(option.worth, 0.75 * far * unread * typical * level) } : option;
+    return unread > 0 ? { ...option, worth: Math.max(option.worth, 1.5 * unread * typical * level) } : option;
   });
 }
 

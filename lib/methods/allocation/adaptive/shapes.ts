@@ -1,6 +1,6 @@
 /**
- * What a curve may look like before it is measured. Each shape is a Gaussian process on x from 0 to 1. The numbers were
- * tuned on random fields with seeds from 1000 up, and the notebook reports on others.
+ * What a curve may look like before it is measured. Each shape is a Gaussian process on x from 0 to 1. The method's
+ * constants were tuned on random fields, and the extension's notebook reports on other seeds.
  */
 
 /** A mean curve that rises by about 1, and the covariance of the departures from it. */
