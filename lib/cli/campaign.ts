@@ -1,7 +1,7 @@
 /** `setpoint campaign`: every step but `record`. */
-import { dirname } from "node:path";
+
 import { checkNumber } from "../checks.ts";
-import { Campaign, createCampaign, readCampaign, updateCampaign } from "../io/campaign/campaign.ts";
+import { Campaign, checkUnused, createCampaign, readCampaign, updateCampaign } from "../io/campaign/campaign.ts";
 import { FORMAT, type WellChange } from "../io/campaign/format.ts";
 import { readReadings } from "../io/campaign/readings.ts";
 import { readWells, testLineOf } from "../io/campaign/wells.ts";
@@ -10,7 +10,7 @@ import { sum } from "../numerics/vectors.ts";
 import { numbersByWell } from "./campaign_record.ts";
 import { bestOf, describeTrial, historyRecords, nextText, shown, statusFigure, statusText } from "./campaign_report.ts";
 import { trialResult } from "./campaign_report.ts";
-import { prepareOutput, savePlot, saveRecords } from "./output_files.ts";
+import { makeFolderOf, prepareOutput, savePlot, saveRecords } from "./output_files.ts";
 import { readOptionsOf, type TableFlags, typedNumber, warn, withUnit } from "./table_options.ts";
 
 interface StartFlags extends TableFlags {
@@ -52,6 +52,7 @@ function setUp({ file, budget, units, wells }: Campaign): object {
 
 /** Makes a campaign file from a table of wells. */
 export async function start(path: string, table: string, flags: StartFlags): Promise<void> {
+  await checkUnused(path);
   const { wells, units, warnings } = await readWells(table, readOptionsOf(flags));
   warn(warnings);
   if (flags.oilUnit) units.oil = tidy(flags.oilUnit);
@@ -60,7 +61,7 @@ export async function start(path: string, table: string, flags: StartFlags): Pro
   const campaign = await Campaign.of({ ...file, log: [] }), budget = gasFlag("--budget", flags.budget);
   if (budget !== undefined && budget !== campaign.budget) await campaign.add({ event: "change", budget, wells: [] });
   if (campaign.budget === 0) throw new RangeError(`The wells in ${table} get no gas; give a --budget to share`);
-  await Deno.mkdir(dirname(path), { recursive: true });
+  await makeFolderOf(path, "name for the campaign");
   await createCampaign(path, campaign);
   const text = `Started ${path}, with ${wells.length} wells and a budget of ${shown(campaign.budget, units.gas)}.`;
   print(flags.json, setUp(campaign), `${text} Now run "campaign next".`);

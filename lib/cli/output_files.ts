@@ -20,8 +20,13 @@ export async function prepareOutput(flag: "--plot" | "--out", path: string | und
     flag === "--plot" ? [".png", ".svg", ".csv"] : [".csv"],
   );
   if (await isSameFile(path, input)) throw new RangeError(`${flag} would write over ${input}; give another file`);
+  await makeFolderOf(path, flag);
+}
+
+/** Makes the folder that a file is to go in. `what` is the argument that named the file. */
+export async function makeFolderOf(path: string, what: string): Promise<void> {
   await Deno.mkdir(dirname(path), { recursive: true }).catch((error) => {
-    throw new RangeError(`${path} cannot be written (${messageOf(error)}); give another ${flag}`);
+    throw new RangeError(`${path} cannot be written (${messageOf(error)}); give another ${what}`);
   });
 }
 

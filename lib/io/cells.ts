@@ -6,7 +6,11 @@ export type Cell = string | number;
 /** The decimal mark of a table. */
 export type DecimalMark = "point" | "comma";
 
-const PLAIN = /^-?\d+(?:\.\d+)?$/;
+/** The forms of nearly every cell, which are read without the slower tests. */
+const PLAIN: Record<DecimalMark, RegExp> = {
+  point: /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i,
+  comma: /^-?\d+(?:,\d+)?(?:e[+-]?\d+)?$/i,
+};
 /** Digits come in groups of three, or of two and then three as in India. */
 const FORMS: Record<DecimalMark, RegExp> = {
   point: /^[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:[,\s'’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i,
@@ -16,7 +20,8 @@ const MISSING = /^(?:|[-–—?]|n\/?a|n\.a\.|nan|null|none|missing|failed|#[\p{
 
 /** NaN where the cell is not a number with this mark. */
 export function toNumber(cell: Cell, mark: DecimalMark): number {
-  if (typeof cell === "number" || mark === "point" && PLAIN.test(cell)) return Number(cell);
+  if (typeof cell === "number") return cell;
+  if (PLAIN[mark].test(cell)) return Number(mark === "point" ? cell : cell.replace(",", "."));
   const text = cell.replaceAll("−", "-").replace(/[！-～]/g, (wide) => wide.normalize("NFKC"));
   if (!FORMS[mark].test(text)) return NaN;
   return Number(mark === "point" ? text.replace(/[,\s'’]/g, "") : text.replace(/[.\s'’]/g, "").replace(",", "."));

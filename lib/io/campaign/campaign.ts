@@ -125,12 +125,18 @@ export async function readCampaign(path: string): Promise<Campaign> {
   return await Campaign.of(parseCampaign(await readText(path), path));
 }
 
+/** Refuses the name of a file that exists. */
+export async function checkUnused(path: string): Promise<void> {
+  if (!await Deno.lstat(path).then(() => true, () => false)) return;
+  throw new RangeError(
+    `${path} exists, and is left as it is; name a new file for the campaign, and then the wells' table`,
+  );
+}
+
 /** Saves a new campaign, never over another file. */
 export async function createCampaign(path: string, { file }: Campaign): Promise<void> {
   using claim = await claimFile(path);
-  if (await Deno.lstat(path).then(() => true, () => false)) {
-    throw new RangeError(`${path} exists, and is left as it is; give the new campaign another name`);
-  }
+  await checkUnused(path);
   await claim.replace(formatCampaign(file));
 }
 
