@@ -14,7 +14,10 @@ export interface KnownField {
 /** A curve of the gas as a share of the well's most, and the least share at which the well runs. */
 type Draw = (random: Random) => { least: number; curve(share: number): number };
 
-const DRAWS = {
+/** The kinds of field. In a "mixed" one the wells take the other kinds in turn. */
+export type FieldKind = "saturating" | "logarithmic" | "kinked" | "S-shaped" | "free-flowing" | "mixed";
+
+const DRAWS: Record<Exclude<FieldKind, "mixed">, Draw> = {
   "saturating": ({ uniform }) => {
     const rate = uniform(2, 8);
     return { least: uniform(0.05, 0.25), curve: (s) => 1 - Math.exp(-rate * s) };
@@ -35,10 +38,7 @@ const DRAWS = {
     const free = uniform(0.2, 0.9), half = uniform(0.1, 0.6), friction = uniform(0, 0.3);
     return { least: 0, curve: (s) => free + (1 - free) * ((1 + half) * s / (s + half) - friction * s * s) };
   },
-} satisfies Record<string, Draw>;
-
-/** The kinds of field. In a "mixed" one the wells take the other kinds in turn. */
-export type FieldKind = keyof typeof DRAWS | "mixed";
+};
 
 /** The best total over the wells' curves, each tabulated at so many points. */
 export async function tabulatedOptimum(wells: KnownField["wells"], budget: number, points: number): Promise<number> {

@@ -72,7 +72,7 @@ function reasonFor(units: readonly Outlook[], { kind, open }: Proposal, trials: 
 function explain(state: State, proposal: Proposal): Explanation {
   const units = survey(state);
   return {
-    reason: reasonFor(units, proposal, ownTrials(state).length),
+    reason: reasonFor(units, proposal, state.trials.length),
     outputs: expectedOutputs(units, proposal),
     slopes: units.map((unit, i) => proposal.open[i] ? slopeAt(unit, proposal.amounts[i]) : null),
   };
