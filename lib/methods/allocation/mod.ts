@@ -1,4 +1,4 @@
-/** Paper A: sharing a resource among units whose outputs can only be measured. */
+/** Paper A: sharing a resource among units whose outputs can only be measured, and what goes beyond it. */
 export {
   type AllocationRun,
   type Allocator,
@@ -7,7 +7,10 @@ export {
   runAllocator,
   type RunOptions,
 } from "./allocator.ts";
+export type { Explanation } from "./method.ts";
 export { type KnownUnit, optimalAllocation, type Optimum, type OptimumOptions } from "./optimum.ts";
+export type { ActualPoint, ProblemChange } from "./records.ts";
 export type { AllocationProblem, AllocatorOptions, MeasuredUnit } from "./settings.ts";
 export type { AllocatorState, AllocatorStatus, Proposal, Trial } from "./state.ts";
 export type { Allocation, Unit } from "./units.ts";
+export { tabulatedAllocation, type TabulatedOptimum, type TabulatedUnit } from "./tabulated.ts";
