@@ -42,7 +42,9 @@ Deno.test("run exits with 1 for a failed cell and with 2 for bad input", async (
 
 Deno.test("every command has help with an example", async () => {
   const steps = ["start", "next", "record", "status", "change", "undo"].map((step) => ["campaign", step]);
-  for (const command of [[], ["reproduce"], ["run"], ["lab"], ["fit"], ["allocate"], ["campaign"], ...steps]) {
+  for (
+    const command of [[], ["reproduce"], ["run"], ["lab"], ["simulate"], ["fit"], ["allocate"], ["campaign"], ...steps]
+  ) {
     const { code, stdout } = await setpoint([...command, "--help"]);
     assert.deepEqual([code, /Example:\n {2}setpoint /.test(stdout)], [0, true]);
   }

@@ -14,7 +14,7 @@ export interface PieceProblem {
 /** What the units pick when each looks only at its own cost and the price. */
 interface Response {
   picked: Piece[];
-  amounts: Float64Array;
+  price: number;
   cost: number;
   /** The amounts' sum less the budget. */
   excess: number;
@@ -35,43 +35,68 @@ function amountAt(p: Piece, price: number): number {
   return price === Infinity ? p.low : price === -Infinity ? p.high : bestAmount(p, price);
 }
 
-function respond({ choices, switches, budget, tolerance }: PieceProblem, price: number): Response | undefined {
-  const n = choices.length, extreme = !Number.isFinite(price);
-  const picked = new Array<Piece>(n), switched = new Array<Piece>(n), premium = new Float64Array(n);
+/** Room for `respond`, in which most of the allocator's time is spent. It grows as needed. */
+let premiums = new Float64Array(), ordered = new Float64Array();
+const switched: Piece[] = [];
+
+/** Has the units with the lowest premiums switch, or returns false if too few can. */
+function switchCheapest(picked: Piece[], count: number): boolean {
+  const n = picked.length;
+  // The `count` lowest are kept in order. Few units switch, so that is quicker than sorting them all.
+  for (let k = 0; k < count; k++) ordered[k] = Infinity;
   for (let i = 0; i < n; i++) {
+    if (!(premiums[i] < ordered[count - 1])) continue;
+    let k = count - 1;
+    for (; k > 0 && ordered[k - 1] > premiums[i]; k--) ordered[k] = ordered[k - 1];
+    ordered[k] = premiums[i];
+  }
+  const cutoff = ordered[count - 1];
+  if (!(cutoff < Infinity)) return false;
+  let left = count;
+  for (let i = 0; i < n; i++) if (premiums[i] < cutoff && left-- > 0) picked[i] = switched[i];
+  for (let i = 0; i < n && left > 0; i++) if (premiums[i] === cutoff && left-- > 0) picked[i] = switched[i];
+  return true;
+}
+
+function respond({ choices, switches, budget, tolerance }: PieceProblem, price: number): Response | undefined {
+  const n = choices.length, extreme = !Number.isFinite(price), sign = Math.sign(price), picked = new Array<Piece>(n);
+  if (premiums.length < n) [premiums, ordered] = [new Float64Array(n), new Float64Array(n)];
+  for (let i = 0; i < n; i++) {
+    const pieces = choices[i];
     let staying = Infinity, switching = Infinity;
-    for (const p of choices[i]) {
-      const u = amountAt(p, price), value = extreme ? Math.sign(price) * u : costAt(p, u) + price * u;
-      if (p.switches && value < switching) [switching, switched[i]] = [value, p];
-      if (!p.switches && value < staying) [staying, picked[i]] = [value, p];
+    for (let k = 0; k < pieces.length; k++) {
+      const p = pieces[k];
+      if (p.switches && switches === 0) continue;
+      const u = amountAt(p, price), value = extreme ? sign * u : costAt(p, u) + price * u;
+      if (p.switches && value < switching) {
+        switching = value;
+        switched[i] = p;
+      } else if (!p.switches && value < staying) {
+        staying = value;
+        picked[i] = p;
+      }
     }
-    premium[i] = switching - staying;
+    premiums[i] = switching - staying;
   }
-  if (switches > 0) {
-    const cutoff = premium.toSorted()[switches - 1];
-    if (!(cutoff < Infinity)) return undefined;
-    let left = switches;
-    for (let i = 0; i < n; i++) if (premium[i] < cutoff && left-- > 0) picked[i] = switched[i];
-    for (let i = 0; i < n; i++) if (premium[i] === cutoff && left-- > 0) picked[i] = switched[i];
-  }
-  const amounts = new Float64Array(n);
+  if (switches > 0 && !switchCheapest(picked, switches)) return undefined;
   let cost = 0, size = 0, excess = -budget;
   for (let i = 0; i < n; i++) {
-    if (!picked[i]) return undefined;
-    amounts[i] = amountAt(picked[i], price);
-    const own = costAt(picked[i], amounts[i]);
+    const p = picked[i];
+    if (!p) return undefined;
+    const amount = amountAt(p, price), own = costAt(p, amount);
     cost += own;
     size += Math.abs(own);
-    excess += amounts[i];
+    excess += amount;
   }
-  return { picked, amounts, cost, size, excess: Math.abs(excess) <= tolerance ? 0 : excess };
+  return { picked, price, cost, size, excess: Math.abs(excess) <= tolerance ? 0 : excess };
 }
 
 function mostTorn(over: Response, under: Response): number | undefined {
   let torn: number | undefined, widest = -1;
   over.picked.forEach((p, i) => {
-    const jump = Math.abs(over.amounts[i] - under.amounts[i]);
-    if (p !== under.picked[i] && jump > widest) [torn, widest] = [i, jump];
+    if (p === under.picked[i]) return;
+    const jump = Math.abs(amountAt(p, over.price) - amountAt(under.picked[i], under.price));
+    if (jump > widest) [torn, widest] = [i, jump];
   });
   return torn;
 }

@@ -19,16 +19,21 @@ interface Evidence {
 
 /** Geometry trials count as samples too, though line 27 names only u⁺. A failed reading does not. */
 function gatherEvidence({ problem, settings, trials, centres, radii }: AllocatorState): Evidence[] {
-  return problem.units.map((unit, i) => {
-    const all = trials.map(({ amounts, outputs }) => ({ u: amounts[i], f: -outputs[i] }));
-    const region = {
-      centre: all[centres[i]],
-      radius: radii[i],
-      reach: settings.reach,
-      tolerance: amountTolerance(unit),
+  const evidence = problem.units.map((unit, i): Evidence => {
+    const { amounts, outputs } = trials[centres[i]], centre = { u: amounts[i], f: -outputs[i] };
+    return {
+      samples: [],
+      region: { centre, radius: radii[i], reach: settings.reach, tolerance: amountTolerance(unit) },
     };
-    return { samples: all.filter(({ f }, k) => trials[k].open[i] && !Number.isNaN(f)), region };
   });
+  trials.forEach(({ amounts, outputs, open }, k) => {
+    for (let i = 0; i < evidence.length; i++) {
+      if (!open[i] || Number.isNaN(outputs[i])) continue;
+      const { samples, region } = evidence[i];
+      samples.push(k === centres[i] ? region.centre : { u: amounts[i], f: -outputs[i] }); // Regression knows it by identity.
+    }
+  });
+  return evidence;
 }
 
 /** A radius that has shrunk to rounding level cannot be poised, and asks for nothing. */
