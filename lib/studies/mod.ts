@@ -18,6 +18,7 @@ export { allocationAxes, curveSeries, gasSeries, oilSeries, radiusSeries } from 
 export { evaluationsToReach, type FieldRun, geometryShutIns, runField, worstViolation } from "./a_allocation/runs.ts";
 export * from "./b_lookahead/mod.ts";
 export * from "./c_learning_mpc/mod.ts";
+export * from "./d_parametrisations/mod.ts";
 export * from "./e_regression/case.ts";
 
 /** The standard parameters of Paper A's notebooks, each with its unit and origin. */

@@ -55,6 +55,11 @@ export const PAPERS: readonly Paper[] = [{
   folder: "c_learning_mpc",
   claims: ["C.ideal", "C.naive", "C.learning-oil", "C.steps-to-limit", "C.violation", "C.not-identification"],
 }, {
+  letter: "d",
+  title: "Paper D: parametrisations of learning MPC (a reconstruction)",
+  folder: "d_parametrisations",
+  claims: ["D.select-steady-state", "D.select-policy", "D.beats-modifier-adaptation", "D.policy-beats-steady-state"],
+}, {
   letter: "e",
   title: "Paper E: regression with infinite weights",
   folder: "e_regression",
