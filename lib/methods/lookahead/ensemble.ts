@@ -2,13 +2,13 @@
 import { checkList, checkNumber, withDefaults } from "../../checks.ts";
 import { mean } from "../../numerics/vectors.ts";
 import { linearPrediction, type Predictor } from "./predictors.ts";
-import { type FastSlowSystem, pathFrom, takeStep, type Transition } from "./system.ts";
+import { type FastSlowSystem, pathFrom, type SystemStep, takeStep } from "./system.ts";
 
 /** A model at step `k` of a run, with its path from there and the slopes along that. */
 interface Forecast<State> {
   k: number;
   state: State;
-  path?: Transition<State>[];
+  path?: SystemStep<State>[];
   slopes: number[][];
 }
 

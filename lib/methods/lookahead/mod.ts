@@ -2,12 +2,19 @@
 export { ensemblePredictor } from "./ensemble.ts";
 export { bestConstantControls, dynamicRto, type OpenLoopOptions, type OptimisedPlan } from "./open_loop.ts";
 export type { Predictor, PredictorContext } from "./predictors.ts";
-export { type Decision, greedyRto, type LookaheadOptions, lookaheadRto, type RtoOptions, type RtoRun } from "./rto.ts";
+export {
+  greedyRto,
+  type LookaheadOptions,
+  lookaheadRto,
+  type RtoDecision,
+  type RtoOptions,
+  type RtoRun,
+} from "./rto.ts";
 export {
   applyPlan,
   type FastSlowSystem,
   type Plan,
   type ShortTermModel,
+  type SystemStep,
   type Trajectory,
-  type Transition,
 } from "./system.ts";

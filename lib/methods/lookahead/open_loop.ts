@@ -11,8 +11,8 @@ import {
   pathFrom,
   type Plan,
   planOf,
+  type SystemStep,
   type Trajectory,
-  type Transition,
 } from "./system.ts";
 
 /** The options of both. */
@@ -61,7 +61,7 @@ async function byDifferences<State>(
   settings: ReturnType<typeof settle>,
 ): Promise<OptimisedPlan<State>> {
   const { tolerance, maxIterations } = settings;
-  let like: Transition<State>[] | undefined;
+  let like: SystemStep<State>[] | undefined;
   const { status, x, evaluations } = await minimiseBySequentialLp({
     start: blocks.flat(),
     low: blocks.flatMap(() => system.low),
@@ -103,7 +103,7 @@ export async function dynamicRto<State>(
       `The plan has ${size * system.steps} values; without the system's "gradient" the limit is ${MAX_DIFFERENCED}`,
     );
   }
-  let like: Transition<State>[] | undefined, runs = 0;
+  let like: SystemStep<State>[] | undefined, runs = 0;
   const { status, x, history } = await minimiseWithinBounds({
     start: plan.flat(),
     low: plan.flatMap(() => system.low),

@@ -1,6 +1,6 @@
 /** Predictors, Paper B's (9): what a change in this step's controls does to the long-term cost. */
 import { checkList, checkNumber } from "../../checks.ts";
-import { costOf, type FastSlowSystem, pathFrom, type Plan, type Transition } from "./system.ts";
+import { costOf, type FastSlowSystem, pathFrom, type Plan, type SystemStep } from "./system.ts";
 
 /** What a predictor is made from. */
 export interface PredictorContext<State> {
@@ -11,7 +11,7 @@ export interface PredictorContext<State> {
   /** u^init from step k on. Before step k it holds the controls that were applied. */
   plan: Plan;
   /** The system's path along the plan from step k. It is simulated when first asked for. */
-  nominal(): readonly Transition<State>[];
+  nominal(): readonly SystemStep<State>[];
 }
 
 /** Makes P: the predicted change in long-term cost when `controls` take the place of `plan[k]`. */

@@ -3,7 +3,7 @@ import { checkChoice, checkNumber, withDefaults } from "../../checks.ts";
 import { type ConstrainedOutcome, type Evaluation, minimiseBySequentialLp } from "../../numerics/sequential_lp.ts";
 import { adjointPredictor, perturbationPredictor, type Predictor } from "./predictors.ts";
 import { checkBounds, checkOutcome, costOf, type FastSlowSystem, pathFrom, type Plan, planOf } from "./system.ts";
-import { takeStep, type Trajectory, type Transition } from "./system.ts";
+import { type SystemStep, takeStep, type Trajectory } from "./system.ts";
 
 /** The options of both kinds of RTO. */
 export interface RtoOptions {
@@ -25,7 +25,7 @@ export interface LookaheadOptions<State> extends RtoOptions {
 }
 
 /** How the controls of one step were chosen. */
-export interface Decision {
+export interface RtoDecision {
   /** u'_k, the solution of (8). */
   greedy: number[];
   /** The short-term model's cost of those, and of the controls that were applied. */
@@ -40,7 +40,7 @@ export interface Decision {
 
 /** A run in closed loop. */
 export interface RtoRun<State> extends Trajectory<State> {
-  decisions: Decision[];
+  decisions: RtoDecision[];
 }
 
 /** The problem (8) of one step. */
@@ -55,7 +55,7 @@ type SecondStage<State> = (
   problem: StepProblem,
   greedy: ConstrainedOutcome,
   at: { state: State; k: number; plan: Plan },
-) => Promise<{ controls: number[] } & Pick<Decision, "predicted" | "actual">>;
+) => Promise<{ controls: number[] } & Pick<RtoDecision, "predicted" | "actual">>;
 
 function stepProblem<State>(
   system: FastSlowSystem<State>,
@@ -91,7 +91,7 @@ async function closedLoop<State>(
   { onProgress, signal }: RtoOptions,
   secondStage?: SecondStage<State>,
 ): Promise<RtoRun<State>> {
-  const path: Transition<State>[] = [], decisions: Decision[] = [];
+  const path: SystemStep<State>[] = [], decisions: RtoDecision[] = [];
   for (let k = 0, state = system.start; k < system.steps; k++) {
     signal?.throwIfAborted();
     const problem = stepProblem(system, state, plan[k], k), greedy = await solve(problem, plan[k]); // Line 2.
@@ -168,10 +168,10 @@ export async function lookaheadRto<State>(
   betas.forEach((value, k) =>
     checkNumber(typeof beta === "function" ? `beta(${k})` : 'Option "beta"', value, { min: 0, max: 1 })
   );
-  let last: { k: number; path: readonly Transition<State>[] } | undefined;
+  let last: { k: number; path: readonly SystemStep<State>[] } | undefined;
 
   return await closedLoop(system, start, settings, async (problem, greedy, { state, k, plan }) => {
-    function nominal(): readonly Transition<State>[] {
+    function nominal(): readonly SystemStep<State>[] {
       if (last?.k !== k) last = { k, path: pathFrom(system, state, plan, k, last?.path.slice(k - last.k)) };
       return last.path;
     }

@@ -6,7 +6,7 @@ import { sum } from "../../numerics/vectors.ts";
 export type Plan = readonly (readonly number[])[];
 
 /** One step of the slow dynamics, with the fast ones at rest. */
-export interface Transition<State> {
+export interface SystemStep<State> {
   /** x_{k+1} of (7b). */
   state: State;
   /** The long-term cost of the step, t_k Lˡ in (7a). A profit is a negative cost. */
@@ -35,20 +35,20 @@ export interface FastSlowSystem<State> {
   low: readonly number[];
   high: readonly number[];
   /** Step k, counting from 0. */
-  step(state: State, controls: readonly number[], k: number): Transition<State>;
+  step(state: State, controls: readonly number[], k: number): SystemStep<State>;
   /** The RTO's model of step k, made near the `nominal` controls. Default: `step` itself. */
   shortTerm?(state: State, nominal: readonly number[], k: number): ShortTermModel;
   /** A quicker way to take steps k to N − 1. `like` holds the same steps of a similar run, to start from. */
-  run?(state: State, plan: Plan, k: number, like?: readonly Transition<State>[]): Transition<State>[];
+  run?(state: State, plan: Plan, k: number, like?: readonly SystemStep<State>[]): SystemStep<State>[];
   /** For a path from step k to the end: the derivative of its summed cost in the controls of each of its steps. */
-  gradient?(state: State, path: readonly Transition<State>[], k: number): number[][];
+  gradient?(state: State, path: readonly SystemStep<State>[], k: number): number[][];
 }
 
 /** A plan, and what it does to the system. */
 export interface Trajectory<State> {
   controls: number[][];
   /** A transition for each step. */
-  path: Transition<State>[];
+  path: SystemStep<State>[];
   /** The sum of their costs. */
   cost: number;
 }
@@ -97,7 +97,7 @@ export function takeStep<State>(
   state: State,
   controls: readonly number[],
   k: number,
-): Transition<State> {
+): SystemStep<State> {
   const transition = system.step(state, controls, k);
   checkOutcome(`step ${k}`, transition ?? {});
   return transition;
@@ -109,16 +109,16 @@ export function pathFrom<State>(
   state: State,
   plan: Plan,
   k: number,
-  like?: readonly Transition<State>[],
-): Transition<State>[] {
+  like?: readonly SystemStep<State>[],
+): SystemStep<State>[] {
   if (system.run) return system.run(state, plan, k, like);
-  const path: Transition<State>[] = [];
+  const path: SystemStep<State>[] = [];
   for (let n = k; n < system.steps; n++) path.push(takeStep(system, n > k ? path.at(-1)!.state : state, plan[n], n));
   return path;
 }
 
 /** I of Section 4.1: the long-term cost of a path. */
-export function costOf(path: readonly Transition<unknown>[]): number {
+export function costOf(path: readonly SystemStep<unknown>[]): number {
   return sum(path.map(({ cost }) => cost));
 }
 

@@ -1,6 +1,6 @@
 /** A reservoir with its network and prices, as a system with fast and slow dynamics. Costs are in USD. */
 import { checkKeys, checkNumber, withDefaults } from "../../checks.ts";
-import type { FastSlowSystem, Plan, Trajectory, Transition } from "../../methods/lookahead/mod.ts";
+import type { FastSlowSystem, Plan, SystemStep, Trajectory } from "../../methods/lookahead/mod.ts";
 import { range } from "../../numerics/vectors.ts";
 import { adjointGradient } from "../../plants/reservoir/adjoint.ts";
 import { checkReservoir } from "../../plants/reservoir/check_model.ts";
@@ -95,7 +95,7 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
     return { days: schedule[k].days, controls: { ...schedule[k].controls, ...Object.fromEntries(set) } };
   }
 
-  function transition(timeSteps: State[], k: number): Transition<FieldState> {
+  function transition(timeSteps: State[], k: number): SystemStep<FieldState> {
     const end = timeSteps.at(-1)!;
     let cash = 0;
     for (const state of timeSteps) state.wells.forEach((_, w) => cash += state.days * worth(ratesOf(state, w), prices));
@@ -111,10 +111,10 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       state: FieldState,
       plan: Plan,
       k: number,
-      like?: readonly Transition<FieldState>[],
+      like?: readonly SystemStep<FieldState>[],
       last = schedule.length - 1,
-    ): Transition<FieldState>[] {
-      const stepper = new Stepper(equations, { fixedSteps: true, tolerance }), path: Transition<FieldState>[] = [];
+    ): SystemStep<FieldState>[] {
+      const stepper = new Stepper(equations, { fixedSteps: true, tolerance }), path: SystemStep<FieldState>[] = [];
       for (let n = k; n <= last; n++) {
         const start = endOf(path.at(-1)?.state ?? state), period = periodOf(limit, plan[n], n);
         path.push(transition(stepper.advance(start, period, n, like && endOf(like[n - k].state)), n));
