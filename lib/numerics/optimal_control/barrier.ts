@@ -229,6 +229,18 @@ export class Barrier {
     }
   }
 
+  /**
+   * After {@link linearise} at a solution, makes each active row an equality and drops the others. Left as they are, the
+   * first are so stiff that they round off what remains of the Hessian, and the others still bend it.
+   */
+  sharpen(): void {
+    const m = this.#memory;
+    for (const { at, stage } of this.rows) {
+      const weight = this.space.emphasis[stage];
+      m[at + STIFFNESS] = m[at + STIFFNESS] > weight ? EQUALITY_STIFFNESS * weight : 0;
+    }
+  }
+
   /** From Δw: the pairs' steps, the longest shares of them that keep 1 − τ of each member, and the cost's slope. */
   recover(mu: number, tau: number): void {
     const m = this.#memory, pairs = this.#pairs, weights = this.#weights, rowCount = pairs.length - this.#soft.length;

@@ -26,6 +26,8 @@ export interface MpcQuery {
    * states are simulated. A guess that leads nowhere is dropped for a cold start.
    */
   guess?: MpcResult | { states?: readonly Values[]; inputs?: readonly Values[] } | null;
+  /** Also gives the policy's local `gain`, for the price of one more factorisation. Default false. */
+  withGain?: boolean;
 }
 
 /** A compiled optimal control problem. */
@@ -90,12 +92,13 @@ export function createMpc(problem: MpcProblem, options: MpcOptions = {}): Mpc {
     parameters: [...model.parameters],
     theta: [...model.defaults],
     solve(query: MpcQuery): MpcResult {
-      checkKeys("field of a query", query, ["state", "theta", "action", "guess"]);
-      const { state, theta = model.defaults, action, guess } = query;
+      checkKeys("field of a query", query, ["state", "theta", "action", "guess", "withGain"]);
+      const { state, theta = model.defaults, action, guess, withGain } = query;
       return solver.solve({
         state: readValues("state", state, model.states),
         theta: readValues("parameter", theta, model.parameters, model.defaults),
         action: action === undefined || action === null ? undefined : readValues("input", action, model.inputs),
+        withGain,
       }, readGuess(model, guess));
     },
   };

@@ -2,6 +2,7 @@
 import { checkChoice, checkKeys, checkNames, checkNumber, describe } from "../../checks.ts";
 import type { Formula } from "../derivatives/formula.ts";
 import { entriesOf, type Model, ParsedModel } from "./model.ts";
+import { own } from "./rewriting.ts";
 import { readInterval, type Scheme } from "./transcription.ts";
 
 /** A relation between two formulas, such as "gas <= 3.8", with `<=`, `>=` or `=`. */
@@ -91,10 +92,6 @@ const FIELDS = [
 ];
 const MAX_HORIZON = 100_000, MAX_CONSTRAINTS = 2000;
 
-function own<T>(record: Readonly<Record<string, T>>, name: string): T | undefined {
-  return Object.hasOwn(record, name) ? record[name] : undefined;
-}
-
 function refuseInputs(model: ParsedModel, what: string, formula: Formula): void {
   const sources = model.sourcesOf(formula), input = model.inputs.find((name) => sources.has(name));
   if (input) {
@@ -130,7 +127,11 @@ function boundRows({ name, min, max }: ParsedProblem["variables"][number], varia
   return [...min > -Infinity ? [side(min, -1)] : [], ...max < Infinity ? [side(max, 1)] : []];
 }
 
-function constraintRows(model: ParsedModel, name: string, constraint: Constraint, terminal: boolean): Row[] {
+/** A constraint in its long form, with its rule cut into the left side, the relation and the right side. */
+export function splitConstraint(
+  name: string,
+  constraint: Constraint,
+): { parts: string[]; penalty: number; scale: number } {
   const what = `the constraint "${name}"`, fields = typeof constraint === "string" ? { rule: constraint } : constraint;
   checkKeys(`field of ${what}`, fields, ["rule", "penalty", "scale"]);
   const { rule, penalty = Infinity, scale = 1 } = fields, parts = String(rule).split(/(<=|>=|==?)/);
@@ -139,6 +140,11 @@ function constraintRows(model: ParsedModel, name: string, constraint: Constraint
   }
   if (penalty !== Infinity) checkNumber(`The penalty of ${what}`, penalty, { above: 0 });
   checkNumber(`The scale of ${what}`, scale, { above: 0 });
+  return { parts, penalty, scale };
+}
+
+function constraintRows(model: ParsedModel, name: string, constraint: Constraint, terminal: boolean): Row[] {
+  const what = `the constraint "${name}"`, { parts, penalty, scale } = splitConstraint(name, constraint);
   const formula: Formula = [...model.parse(what, parts[0]), ...model.parse(what, parts[2]), { binary: "sub" }];
   if (terminal) refuseInputs(model, what, formula);
   const sources = model.sourcesOf(formula);

@@ -29,6 +29,8 @@ export interface MpcSolution {
   gradient: number[];
   stateGradient: number[];
   actionGradient: number[];
+  /** K in Δu = −K Δx, a row for each input. It is there if the query had `withGain` and the minimum is strict. */
+  gain?: number[][];
   /** The plan: N + 1 states and N inputs. */
   states: number[][];
   inputs: number[][];
@@ -89,6 +91,14 @@ export function readPlan(space: Workspace): { states: number[][]; inputs: number
     states: readField(space, at.point, scales.slice(0, at.nx), 0, horizon + 1),
     inputs: readField(space, at.point + at.nx, scales.slice(at.nx), 0, horizon),
   };
+}
+
+/** The first stage's gain, from a factorisation at the solution with no shift. */
+export function readGain(space: Workspace): number[][] {
+  const { memory, at } = space, scales = scalesOf(space), start = space.record(0) + at.gain;
+  return scales.slice(at.nx).map((input, i) =>
+    scales.slice(0, at.nx).map((state, j) => 0 - memory[start + i * (at.nx + 1) + j] * input / state)
+  );
 }
 
 /** The rows' multipliers, the soft rows' excesses, and the penalty that those incur. */

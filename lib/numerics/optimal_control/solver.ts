@@ -7,6 +7,7 @@ import {
   infeasible,
   type MpcFailure,
   type MpcResult,
+  readGain,
   readSolution,
   readViolations,
   unfinished,
@@ -105,6 +106,7 @@ export class Solver {
     const { space } = this, facts = { kktResidual, iterations: this.#iterations, memo: this.#memo.save(this.#factor) };
     const convex = shift === 0 || this.#isConvex(0);
     const solution = readSolution(space, this.#question, this.#factor, { ...facts, convex });
+    if (this.#question.withGain && convex) solution.gain = this.#gain();
     const bad = solution.gradient.findIndex((entry) => !Number.isFinite(entry));
     if (!Number.isFinite(solution.value)) return notFinite("the initial cost", 0, this.#iterations);
     if (bad < 0) return solution;
@@ -114,8 +116,14 @@ export class Solver {
     return notFinite(`the derivative in "${space.problem.model.parameters[bad]}"`, stage ?? 0, this.#iterations);
   }
 
-  #isConvex(shift: number): boolean {
+  /** The gain for the active rows or, if they alone do not make the minimum strict, that of the barrier problem. */
+  #gain(): number[][] | undefined {
+    return this.#isConvex(0, true) || this.#isConvex(0) ? readGain(this.space) : undefined;
+  }
+
+  #isConvex(shift: number, sharp = false): boolean {
     this.#barrier().linearise(LAST_BARRIER * this.tolerance);
+    if (sharp) this.#barrier().sharpen();
     return this.space.factorise(shift, this.#question.action !== undefined);
   }
 

@@ -9,6 +9,7 @@ export interface Question {
   state: readonly number[];
   theta: readonly number[];
   action?: readonly number[];
+  withGain?: boolean;
 }
 
 /** A start in the model's units. A list that is shorter than the horizon is continued by its last entry. */
