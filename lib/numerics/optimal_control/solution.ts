@@ -80,8 +80,15 @@ function readField(space: Workspace, offset: number, factors: number[], from: nu
   return rows;
 }
 
+/** Part of a typed array as a list. `Array.from` goes through an iterator, which shows in the time of a small solve. */
+function listOf(values: Float64Array, from: number, count: number): number[] {
+  const list: number[] = [];
+  for (let i = 0; i < count; i++) list.push(values[from + i]);
+  return list;
+}
+
 function scalesOf({ memory, at }: Workspace): number[] {
-  return Array.from(memory.subarray(at.scales, at.scales + at.nx + at.nu));
+  return listOf(memory, at.scales, at.nx + at.nu);
 }
 
 /** The present states and inputs. */
@@ -141,11 +148,12 @@ export function readSolution(
   const perUnit = scalesOf(space).map((scale) => 1 / (factor * scale)), { states, inputs } = readPlan(space);
   // At a solution, the value's derivative in anything that is given is the Lagrangian's partial derivative.
   space.evaluate("sensitivities");
-  const initial = space.initialCost(), gradient = Array.from(initial.subarray(1 + at.nx));
+  const initial = space.initialCost(), gradient = listOf(initial, 1 + at.nx, at.np);
   let value = initial[0] + penalty;
   for (let k = 0; k <= horizon; k++) {
-    value += memory[space.record(k) + at.cost] / factor;
-    for (let i = 0; i < at.np; i++) gradient[i] += memory[space.record(k) + at.sensitivity + i] / factor;
+    const record = space.record(k);
+    value += memory[record + at.cost] / factor;
+    for (let i = 0; i < at.np; i++) gradient[i] += memory[record + at.sensitivity + i] / factor;
   }
   const [first] = readField(space, at.gradient, perUnit, 0, 1), limits = problem.variables.slice(at.nx);
   states[0] = [...state];
