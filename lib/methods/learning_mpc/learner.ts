@@ -111,7 +111,7 @@ export function createLearner(mpc: Mpc, options: LearnerOptions = {}, resumeFrom
       error: mean(samples.map((s) => s.error)),
     };
     if (samples.length === 0) return { ...lesson, rank: 0 };
-    const { step, rank = step?.length } = settings.update(samples);
+    const { step, rank = step?.length } = settings.update(samples, mpc.problem.discount ?? 1);
     theta = readValues(
       "updated parameter",
       settings.review(propose(step, samples[0]), [...theta], samples),

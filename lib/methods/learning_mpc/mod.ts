@@ -1,5 +1,14 @@
-/** Paper C: Q-learning with an MPC as the approximator. */
+/** Papers C and D: Q-learning with an MPC as the approximator, and parametrisations that are rich enough for it. */
+export { batchUpdate, type BatchUpdateOptions } from "./batch_update.ts";
 export { type ClosedLoopOptions, type LoopStep, type Plant, type PlantStep, runClosedLoop } from "./closed_loop.ts";
 export { createLearner, type Decision, type Learner, type LearnerState, type Lesson } from "./learner.ts";
+export {
+  createParametrisedMpc,
+  type ParametrisationOptions,
+  type ParametrisedMpc,
+  type Selection,
+} from "./parametrisation.ts";
 export type { LearnerOptions, Sample, Transition } from "./settings.ts";
+export { keepSolvable, type StepCheckOptions } from "./step_check.ts";
+export type { SteadyTarget } from "./target.ts";
 export { gaussNewtonStep } from "./update.ts";

@@ -51,7 +51,7 @@ export interface LearnerOptions {
   /** Picks a batch, as indices among `count` transitions, oldest first. Default: the newest, and others at random. */
   batch?: (count: number, size: number, random: Random) => number[];
   /** The step in the scaled parameters, before α. Default: {@link gaussNewtonStep}. */
-  update?: (samples: readonly Sample[]) => { step: readonly number[]; rank?: number };
+  update?: (samples: readonly Sample[], discount: number) => { step: readonly number[]; rank?: number };
   /** Has the last word on an update: it returns the θ to go on with. Default: the proposed one. */
   review?: (proposed: number[], present: number[], samples: readonly Sample[]) => readonly number[];
   /**

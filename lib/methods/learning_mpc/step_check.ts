@@ -1,0 +1,58 @@
+/** A check on each update, which keeps the MPC solvable while it learns. */
+import { checkNumber, describe, withDefaults } from "../../checks.ts";
+import type { Mpc, MpcResult } from "../../numerics/optimal_control/mod.ts";
+import { linspace } from "../../numerics/vectors.ts";
+import type { LearnerOptions } from "./settings.ts";
+
+/** Options of {@link keepSolvable}. */
+export interface StepCheckOptions {
+  /** How many of the batch's states are tried, evenly spread. The extremes of each state are added. Default 20. */
+  states?: number;
+  /** How often a step is halved before it is dropped. Default 4. */
+  halvings?: number;
+  /** The MPC must also be solvable this many times as far along the step, which keeps θ off the edge. Default 2. */
+  reach?: number;
+}
+
+/** The states to try, in the batch's order, so that each is a good start for the next. */
+function pick(states: number[][], count: number): number[][] {
+  const chosen = new Set(linspace(0, states.length - 1, Math.min(count, states.length)).map(Math.round));
+  for (let i = 0; i < states[0].length; i++) {
+    for (const sign of [1, -1]) {
+      chosen.add(states.reduce((best, state, k) => sign * state[i] > sign * states[best][i] ? k : best, 0));
+    }
+  }
+  return states.filter((_, k) => chosen.has(k));
+}
+
+/**
+ * A `review` for the learner. It halves a step until the MPC has a strict minimum at the batch's states, and drops a
+ * step for which that never happens. It solves with the model only, and tries nothing on the plant.
+ */
+export function keepSolvable(mpc: Mpc, options: StepCheckOptions = {}): NonNullable<LearnerOptions["review"]> {
+  if (typeof mpc?.solve !== "function") throw new TypeError(`The MPC is ${describe(mpc)}; give one from createMpc()`);
+  const { states, halvings, reach } = withDefaults("step check", options, { states: 20, halvings: 4, reach: 2 });
+  checkNumber('Option "states"', states, { min: 1, integer: true });
+  checkNumber('Option "halvings"', halvings, { min: 0, max: 50, integer: true });
+  checkNumber('Option "reach"', reach, { min: 1 });
+
+  return (proposed, present, samples) => {
+    const along = (share: number): number[] =>
+      share === 1 ? proposed : present.map((value, i) => value + share * (proposed[i] - value));
+    let guess: MpcResult | undefined;
+    // Where the present θ has no strict minimum either, a step is not to blame, and need only be solvable.
+    const trials = pick(samples.map(({ nextState }) => nextState), states).flatMap((state) => {
+      guess = mpc.solve({ state, theta: present, guess });
+      return guess.status === "converged" ? [{ state, start: guess }] : [];
+    });
+    const isSolvable = (theta: number[]): boolean =>
+      trials.every(({ state, start }) => {
+        const result = mpc.solve({ state, theta, guess: start });
+        return result.status === "converged" && (result.convex || !start.convex);
+      });
+    for (let k = 0, share = 1; k <= halvings; k++, share /= 2) {
+      if (isSolvable(along(reach * share)) && (reach === 1 || isSolvable(along(share)))) return along(share);
+    }
+    return present;
+  };
+}
