@@ -1,1 +1,26 @@
-export {};
+/** Modifier adaptation, at steady state and within an offset-free economic MPC. It is Paper D's baseline. */
+export type { SteadyOptimum } from "../../numerics/optimal_control/steady_optimum.ts";
+export type { PlantGradients, PlantReading } from "./modifiers.ts";
+export {
+  createOffsetFreeMpc,
+  type OffsetFreeMpc,
+  type OffsetFreeOptions,
+  type OffsetFreeState,
+} from "./offset_free.ts";
+export {
+  type AdaptationOptions,
+  type AdaptationRun,
+  type AdaptationRunOptions,
+  type AdaptationState,
+  type AdaptationStep,
+  createModifierAdaptation,
+  type ModifierAdaptation,
+  runModifierAdaptation,
+} from "./steady_adaptation.ts";
+export {
+  createSteadyModel,
+  type SteadyModel,
+  type SteadyProblem,
+  type SteadyReading,
+  type SteadyStart,
+} from "./steady_problem.ts";

@@ -1,0 +1,122 @@
+/**
+ * Modifiers: affine terms that give a model's cost and constraints the values and slopes that the plant has at one
+ * steady state. The thesis describes the method in words only (Section 2.3).
+ */
+import { Matrix, SingularValueDecomposition } from "ml-matrix";
+import { checkKeys, checkNumber, describe } from "../../checks.ts";
+import type { Expansion, Tangent } from "../../numerics/optimal_control/expansion.ts";
+import { readValues, type Values } from "../../numerics/optimal_control/model.ts";
+import { type MpcProblem, splitConstraint } from "../../numerics/optimal_control/problem.ts";
+import { byName, nameMaker, own, plusTerms, standardForm } from "../../numerics/optimal_control/rewriting.ts";
+import { dot, maxAbs, unitVector } from "../../numerics/vectors.ts";
+
+/** The slopes of a plant's cost and constraints along its steady states. */
+export interface PlantGradients {
+  cost: Values;
+  constraints?: Readonly<Record<string, Values>>;
+}
+
+/** What is measured of a plant at a steady state. */
+export interface PlantReading {
+  cost: number;
+  /** For each constraint, left − right, or right − left for `>=`. It is met where this is not positive. */
+  constraints?: Readonly<Record<string, number>>;
+  gradients?: PlantGradients;
+}
+
+/** For the cost and then each constraint: the constant of its modifier, and then its slope in each coordinate. */
+export type Modifiers = number[][];
+
+/**
+ * A copy of a problem, whose further parameters are a bias for each state and then the modifiers, row by row.
+ *
+ * The `lagged` constraints are modified by the inputs of the step before, which further states keep. A limit on the
+ * state alone then stays one, and is not imposed on the measured state.
+ */
+export function addModifiers(
+  problem: MpcProblem,
+  coordinates: readonly string[],
+  lagged: readonly string[] = [],
+): MpcProblem {
+  const fresh = nameMaker(problem), { constraints = {}, model, scales } = problem, names = Object.keys(constraints);
+  const biases = model.states.map((name) => fresh(`b_${name}`));
+  const modifiers = ["cost", ...names].map((of) => ["0", ...coordinates].map((name) => fresh(`m_${of}_${name}`)));
+  const kept = lagged.length > 0 ? model.inputs : [], keepers = kept.map((name) => fresh(`previous_${name}`));
+  const before = coordinates.map((name) => keepers[kept.indexOf(name)] ?? name);
+  const affine = ([constant, ...slopes]: string[], w: readonly string[]): string[] => [
+    constant,
+    ...slopes.map((slope, j) => `${slope} * ${w[j]}`),
+  ];
+  return {
+    ...problem,
+    model: {
+      ...model,
+      states: [...model.states, ...keepers],
+      next: { ...model.next, ...byName(keepers, (_, j) => kept[j]) },
+    },
+    scales: {
+      ...scales,
+      ...Object.fromEntries(kept.flatMap((name, j) => own(scales, name) ? [[keepers[j], scales![name]]] : [])),
+    },
+    parameters: { ...problem.parameters, ...byName([...biases, ...modifiers.flat()], () => 0) },
+    bias: byName(model.states, (name, i) => plusTerms(own(problem.bias, name), [biases[i]])),
+    cost: plusTerms(problem.cost, affine(modifiers[0], coordinates)),
+    constraints: byName(names, (name, i) => {
+      const { parts, penalty, scale } = splitConstraint(name, constraints[name]), { h, relation } = standardForm(parts);
+      const terms = affine(modifiers[i + 1], lagged.includes(name) ? before : coordinates);
+      return { rule: `${plusTerms(h, terms)} ${relation} 0`, penalty, scale };
+    }),
+  };
+}
+
+/**
+ * The cost and then each constraint, with their slopes along the steady states. `coordinates` are the indices of as many
+ * states or inputs as there are inputs. It gives undefined where those do not fix a steady state.
+ */
+export function alongSteadyStates(local: Expansion, coordinates: readonly number[]): Tangent[] | undefined {
+  const nx = local.next.length, n = nx + coordinates.length;
+  const rows = local.next.map(({ gradient }, i) => gradient.with(i, gradient[i] - 1))
+    .map((row) => row.map((entry) => entry / (maxAbs(row) || 1)));
+  const system = new Matrix([...rows, ...coordinates.map((index) => Array.from(unitVector(n, index)))]);
+  const svd = new SingularValueDecomposition(system);
+  if (svd.rank < n) return undefined;
+  const inverse = svd.inverse(), directions = coordinates.map((_, j) => inverse.getColumn(nx + j));
+  return [local.cost, ...local.limits.filter(({ row }) => row.variable < 0)]
+    .map(({ value, gradient }) => ({ value, gradient: directions.map((direction) => dot(direction, gradient)) }));
+}
+
+/** The modifiers that make up the difference between plant and model, at a point with the coordinates w. */
+export function modifiersAt(w: readonly number[], plant: readonly Tangent[], model: readonly Tangent[]): Modifiers {
+  return plant.map(({ value, gradient }, i) => {
+    const slopes = gradient.map((slope, j) => slope - model[i].gradient[j]);
+    return [value - model[i].value - dot(slopes, w), ...slopes];
+  });
+}
+
+/** A reading's cost and constraints, checked and in order. Those that have a default may be left out. */
+export function readLevels(reading: Partial<PlantReading>, names: readonly string[], defaults?: number[]): number[] {
+  if (typeof reading !== "object" || reading === null) {
+    throw new TypeError(`The plant's reading is ${describe(reading)}; give { cost, constraints, gradients }`);
+  }
+  const { cost = defaults?.[0], constraints = {} } = reading;
+  checkNumber("The plant's cost", cost);
+  return [cost, ...readValues("measured constraint", constraints, names, defaults?.slice(1))];
+}
+
+/** A reading's gradients, checked and in the same order. */
+export function readGradients(
+  gradients: PlantGradients | undefined,
+  names: readonly string[],
+  coordinates: readonly string[],
+): number[][] {
+  if (gradients === undefined) throw new TypeError('The reading has no "gradients"; give { cost, constraints } in it');
+  checkKeys("field of the gradients", gradients, ["cost", "constraints"]);
+  checkKeys("constraint", gradients.constraints ?? {}, names);
+  return [gradients.cost, ...names.map((name) => own(gradients.constraints, name))].map((gradient, i) => {
+    const of = i === 0 ? "the cost" : `the constraint "${names[i - 1]}"`;
+    if (gradient === undefined) {
+      throw new TypeError(`The reading has no gradient of ${of}; give a slope for each input`);
+    }
+    return readValues("slope", gradient, coordinates);
+  });
+}

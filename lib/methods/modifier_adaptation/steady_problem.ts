@@ -1,0 +1,117 @@
+/** A problem of real-time optimisation: a model's steady states, what they cost, and the limits on them. */
+import { checkKeys, checkList, describe } from "../../checks.ts";
+import { createExpander, type Tangent } from "../../numerics/optimal_control/expansion.ts";
+import { createSimulator, type Model, type MpcProblem, type Values } from "../../numerics/optimal_control/mod.ts";
+import { readValues } from "../../numerics/optimal_control/model.ts";
+import { type ParsedProblem, readProblem } from "../../numerics/optimal_control/problem.ts";
+import { byName, nameMaker, own } from "../../numerics/optimal_control/rewriting.ts";
+import { createSteadyOptimiser, type SteadyOptimum } from "../../numerics/optimal_control/steady_optimum.ts";
+import { maxAbs } from "../../numerics/vectors.ts";
+import { alongSteadyStates, type PlantReading } from "./modifiers.ts";
+
+/** What to minimise at steady state. The fields are those of an MPC's problem, and the model may have no states. */
+export type SteadyProblem = Pick<MpcProblem, "model" | "cost" | "bounds" | "constraints" | "scales" | "costScale">;
+
+/** An action, and a state from which to search for the steady state that it gives. */
+export interface SteadyStart {
+  action: Values;
+  /** Default: each state's scale, or else 1. */
+  state?: Values;
+}
+
+/** A model's steady state, with the exact gradients in the inputs. */
+export interface SteadyReading extends PlantReading {
+  state: number[];
+  constraints: Record<string, number>;
+  gradients: { cost: number[]; constraints: Record<string, number[]> };
+}
+
+/** A steady-state problem that has been compiled. */
+export interface SteadyModel {
+  /** The steady state of an action. It throws if it finds none. This can stand in for a plant. */
+  read(action: Values): SteadyReading;
+  /** The best steady state that is found from the start, which is a local minimum. */
+  optimum(): SteadyOptimum;
+}
+
+/** A steady-state problem as an MPC's problem with the same steady states, and what the methods need of it. */
+export interface Prepared {
+  problem: MpcProblem;
+  parsed: ParsedProblem;
+  start: { state: number[]; action: number[] };
+  /** The model's steady state for an action, with the cost and the constraints there. */
+  settle(action: readonly number[], from: readonly number[]): { state: number[]; tangents: Tangent[] };
+}
+
+/** A model with at least one state, which the solver needs. */
+function withState(model: Model): Model {
+  if (model?.states?.length !== 0) return model;
+  checkList('"inputs"', model.inputs);
+  const name = nameMaker({ model })("nothing");
+  return { ...model, states: [name], next: { ...model.next, [name]: "0" } };
+}
+
+/** Checks a problem and its start. Each rate becomes an Euler step of about its own time constant. */
+export function prepare(given: SteadyProblem, from: SteadyStart): Prepared {
+  checkKeys("field of a steady-state problem", given, [
+    "model",
+    "cost",
+    "bounds",
+    "constraints",
+    "scales",
+    "costScale",
+  ]);
+  checkKeys("field of the start", from, ["action", "state"]);
+  const model = withState(given.model);
+  const { variables, model: { defaults } } = readProblem({ ...given, model, horizon: 1, interval: 1 });
+  const { states, inputs } = model, sizes = variables.map(({ scale }) => scale ?? 1);
+  const action = readValues("input", from.action, inputs), simulator = createSimulator(model, { interval: 1 });
+  const guess = readValues("state", model === given.model ? from.state ?? {} : {}, states, sizes);
+  const steadyState = (u: readonly number[], x: readonly number[]): number[] => {
+    const state = simulator.steadyState({ state: x, action: u });
+    if (state) return state;
+    throw new RangeError(`Found no steady state of the model for the action ${describe(u)}; start from a nearer state`);
+  };
+
+  const state = steadyState(action, guess), slopes = simulator.linearise("rates", { state, action });
+  const next = byName(states, (name, i) => {
+    const speed = maxAbs([...slopes.state[i], ...slopes.action[i]].map((slope, j) => slope * sizes[j])) / sizes[i];
+    return own(model.next, name) ?? `${name} + (${model.rates![name]}) / ${speed || 1}`;
+  });
+  const problem = { ...given, model: { ...model, rates: {}, next }, horizon: 1 };
+  const parsed = readProblem(problem), expand = createExpander(parsed);
+  return {
+    problem,
+    parsed,
+    start: { state, action },
+    settle(u, x): ReturnType<Prepared["settle"]> {
+      const state = steadyState(u, x), local = expand([...state, ...u], defaults);
+      const tangents = local && alongSteadyStates(local, inputs.map((_, j) => states.length + j));
+      if (tangents) return { state, tangents };
+      throw new RangeError(`The model's steady state has no finite slopes at the action ${describe(u)}; avoid it`);
+    },
+  };
+}
+
+/** Compiles a steady-state problem. Every search begins at the start, so no call depends on an earlier one. */
+export function createSteadyModel(problem: SteadyProblem, start: SteadyStart): SteadyModel {
+  const prepared = prepare(problem, start), names = Object.keys(problem.constraints ?? {});
+  const { states: { length: nx }, inputs } = problem.model;
+  return {
+    read(action: Values): SteadyReading {
+      const settled = prepared.settle(readValues("input", action, inputs), prepared.start.state);
+      const [cost, ...limits] = settled.tangents;
+      return {
+        state: settled.state.slice(0, nx),
+        cost: cost.value,
+        constraints: byName(names, (_, i) => limits[i].value),
+        gradients: { cost: cost.gradient, constraints: byName(names, (_, i) => limits[i].gradient) },
+      };
+    },
+    optimum(): SteadyOptimum {
+      const best = createSteadyOptimiser(prepared.problem)(prepared.start);
+      if (best.status !== "converged") return best;
+      return { ...best, state: best.state.slice(0, nx), costate: best.costate.slice(0, nx) };
+    },
+  };
+}
