@@ -1,1 +1,2 @@
-export {};
+/** A variable-speed wind turbine below rated wind. */
+export { type WindTurbine, windTurbineModel } from "./model.ts";

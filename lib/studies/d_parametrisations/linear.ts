@@ -1,0 +1,23 @@
+/** Paper D's linear example: an unstable plant with a constant push, and a model that knows of neither. */
+import inputs from "../../../data/d_parametrisations/inputs.json" with { type: "json" };
+import data from "../../../data/d_parametrisations/linear.json" with { type: "json" };
+import { checkChoice, withDefaults } from "../../checks.ts";
+import type { MpcProblem } from "../../numerics/optimal_control/mod.ts";
+
+/** The example's problem, with the "wrong" model or the "plant" itself. The horizon is 5 and γ is 0.95 by default. */
+export function linearExample(
+  model: "wrong" | "plant",
+  options: { horizon?: number; discount?: number } = {},
+): MpcProblem {
+  checkChoice("model", model, ["wrong", "plant"]);
+  const defaults = { horizon: inputs.horizon.value, discount: inputs.discount.value };
+  const [x1, x2] = (model === "plant" ? data.plant : data.model).value.map(([a, b, c], i) =>
+    `${a} * x1 + ${b} * x2 + ${c} * u + ${model === "plant" ? data.drift.value[i] : 0}`
+  );
+  return {
+    model: { states: ["x1", "x2"], inputs: ["u"], next: { x1, x2 } },
+    cost: data.cost.value,
+    terminalCost: data.terminalCost.value,
+    ...withDefaults("linear example", options, defaults),
+  };
+}

@@ -1,0 +1,66 @@
+/** The wind-turbine case of Paper D. The thesis names the example and no more, so all of it is reconstructed. */
+import inputs from "../../../data/d_parametrisations/inputs.json" with { type: "json" };
+import data from "../../../data/d_parametrisations/turbine.json" with { type: "json" };
+import { checkChoice, checkNumber, withDefaults } from "../../checks.ts";
+import type { Plant, PlantStep } from "../../methods/learning_mpc/mod.ts";
+import { createSimulator, type MpcProblem } from "../../numerics/optimal_control/mod.ts";
+import { byName } from "../../numerics/optimal_control/rewriting.ts";
+import { createSteadyOptimiser } from "../../numerics/optimal_control/steady_optimum.ts";
+import { type WindTurbine, windTurbineModel } from "../../plants/wind_turbine/mod.ts";
+
+/** The plant itself; model A, with a wrong power curve; or B, which also has wrong gusts and a wrong cost of moves. */
+export type TurbineModel = "plant" | "A" | "B";
+
+/** What the turbine reports of a step. Its cost is in MJ. */
+export interface TurbineStep extends PlantStep {
+  /** The rise of the energy that the rotor stores, MJ. A score must credit it. */
+  stored: number;
+}
+
+/** The centre of the added terms and the typical distance from it, for the states and then the torque. */
+export const CENTRE: readonly number[] = data.centre.value, SPREAD: readonly number[] = data.spread.value;
+
+const HORIZON = 20;
+
+/** The economic MPC's problem: the most energy over 20 s, with what is left in the rotor, less a cost of moves. */
+export function turbineProblem(model: TurbineModel): MpcProblem {
+  checkChoice("model", model, ["plant", "A", "B"]);
+  const fields: Record<string, { value: unknown }> = { ...data.shared, ...data[model] };
+  const { moveCost, ...turbine } = byName(Object.keys(fields), (name) => fields[name].value);
+  return {
+    model: windTurbineModel(turbine as unknown as WindTurbine),
+    horizon: HORIZON,
+    interval: 1,
+    transcription: "rk4",
+    costRate: "-power",
+    cost: `${moveCost} * (torque - lastTorque)^2`,
+    terminalCost: "-stored",
+  };
+}
+
+/** A model's best steady state in the mean wind. */
+export function bestSteadyState(model: TurbineModel): { state: number[]; action: number[] } {
+  const best = createSteadyOptimiser(turbineProblem(model))({ state: CENTRE.slice(0, 3), action: CENTRE.slice(3) });
+  if (best.status !== "converged") throw new Error(best.message);
+  return { state: best.state, action: best.action };
+}
+
+/** The turbine as a plant, which starts at its best steady state. `turbulence` is the wind's deviation, by default 0.8 m/s. */
+export function turbinePlant(options: { turbulence?: number } = {}): Plant<TurbineStep> {
+  const { turbulence } = withDefaults("turbine", options, { turbulence: inputs.turbulence.value });
+  checkNumber('Option "turbulence"', turbulence, { min: 0 });
+  const { model, cost, costRate } = turbineProblem("plant");
+  const integrals = { cost: `${cost} + ${costRate}` }; // A step lasts 1 s, so the cost of a move is its own integral.
+  const simulator = createSimulator(model, { interval: 1, integrals });
+  const gust = turbulence * Math.sqrt(1 - Math.exp(-2 / data.plant.gustTime.value));
+  const energy = ([speed]: readonly number[]): number =>
+    data.shared.efficiency.value * data.shared.inertia.value * speed ** 2 / 2;
+  return {
+    start: bestSteadyState("plant").state,
+    step(before, action, random): TurbineStep {
+      const { state, integrals } = simulator.step({ state: before, action });
+      state[2] += random.normal(0, gust);
+      return { state, cost: integrals.cost, stored: energy(state) - energy(before) };
+    },
+  };
+}
