@@ -46,7 +46,7 @@ function toSurface({ x, y, z, scale, style = "cells" }: Surface, panel: number, 
   const contours = {
     coloring: "none",
     showlabels: true,
-    labelfont: { size: 10 },
+    labelfont: { size: 10, color: "#555555" },
     ...scale.range && { start, end, size: (end! - start!) / 10 },
   };
   return { ...common, type: "contour", contours, line: { color: "#aaaaaa", width: 1 }, showlegend: first } as Data;
