@@ -23,6 +23,7 @@ export { evaluationsToReach, type FieldRun, geometryShutIns, runField, worstViol
 export * from "./b_lookahead/mod.ts";
 export * from "./c_estimation/mod.ts";
 export * from "./c_learning_mpc/mod.ts";
+export * from "./d_parametrisations/mod.ts";
 export * from "./e_regression/case.ts";
 
 /** The standard parameters of Paper A's notebooks, each with its unit and origin. */

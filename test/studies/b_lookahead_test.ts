@@ -19,6 +19,7 @@ Deno.test("the initial guess and greedy RTO give an independent program's values
   assertClose(greedy.controls, pressures, 2e-3);
   assertClose(accumulatedValue(field.reports(greedy), paperPrices()).at(-1), -greedy.cost, 1e-3);
   assert.ok(leastMargin(constant) >= 0);
+  assertClose(applyPlan(field.byChoke, field.chokesOf(constant)).cost, constant.cost, 100);
 });
 
 Deno.test("Algorithm 1's first slopes are an independent program's, and the adjoint's are close to them", () => {

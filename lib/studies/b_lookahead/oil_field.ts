@@ -10,6 +10,7 @@ import type { Period, Reservoir } from "../../plants/reservoir/model.ts";
 import { liftPressure } from "../../plants/reservoir/network.ts";
 import { chokeDropOf, ratesOf, reportStep, type StepReport } from "../../plants/reservoir/report.ts";
 import { Stepper } from "../../plants/reservoir/time_steps.ts";
+import { SHARE_OF_CELL_PRESSURE } from "../../plants/reservoir/well_control.ts";
 import { type FieldLimits, type Inflow, limitMargins, shortTermModel } from "./short_term.ts";
 
 /** How a field is run and modelled. */
@@ -37,6 +38,8 @@ export interface OilField extends FastSlowSystem<FieldState> {
   safePressures: number[];
   /** The same field with each choke's θ from 0 to 1 as the controls, in which the network's constraint is a bound. */
   byChoke: FastSlowSystem<FieldState>;
+  /** The chokes that give a trajectory's pressures, or come nearest to them. It makes a start for DRTO. */
+  chokesOf(trajectory: Trajectory<FieldState>): number[][];
   /** The rates, pressures and choke drops of a trajectory of this field or of `byChoke`. */
   reports(trajectory: Trajectory<FieldState>): StepReport[];
 }
@@ -170,6 +173,15 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
     producers: producers.map(({ name }) => name),
     safePressures,
     byChoke: systemOf("choke", 0, 1),
+    chokesOf: ({ path }) =>
+      path.map(({ state }, k) =>
+        inflows(endOf(state), k).map((well, i) => {
+          if (!well) return 0;
+          const { w } = producers[i], drop = chokeDropOf(equations, endOf(state), w)!;
+          const room = SHARE_OF_CELL_PRESSURE * well.cellPressure - endOf(state).wells[w]!.equation.bhp;
+          return drop > 0 ? drop / (drop + Math.max(0, room)) : 0;
+        })
+      ),
     reports({ path }): StepReport[] {
       let last: StepReport | undefined;
       return path.map(({ state }, k) => last = reportStep(equations, timeStepsOf(state), schedule[k].days, last));
