@@ -1,10 +1,20 @@
 /** `setpoint lab`. */
-import { join } from "node:path";
+import { dirname, join } from "node:path";
+import { nearestConfig } from "../runner/config.ts";
 import { openLab } from "../runner/lab.ts";
-import { PROJECT_ROOT } from "../runner/project.ts";
+import { PACKAGED, PROJECT_ROOT } from "../runner/project.ts";
 import { interruption } from "./terminal.ts";
 
-/** Runs JupyterLab on the project's notebooks until the user ends it. */
+/** The study that the user stands in, which is a folder whose configuration imports Setpoint, or else the papers. */
+function folderToOpen(): string {
+  const config = nearestConfig(Deno.cwd());
+  const isStudy = config && /"setpoint"\s*:\s*"file:/.test(Deno.readTextFileSync(config));
+  if (isStudy) return dirname(config);
+  if (!PACKAGED) return join(PROJECT_ROOT, "notebooks");
+  throw new RangeError("This folder is no study; make one with setpoint new DIR --with-papers, and run lab there");
+}
+
+/** Runs JupyterLab until the user ends it. */
 export function lab(extra: string[]): Promise<void> {
-  return openLab(join(PROJECT_ROOT, "notebooks"), extra, interruption());
+  return openLab(folderToOpen(), extra, interruption());
 }

@@ -53,10 +53,21 @@ command(
   .addOption(json)
   .action(async (notebook, options) => (await import("./run.ts")).run(notebook, options));
 
-command(program, "lab", "open JupyterLab on the notebooks, with the Deno kernel set up", "lab --no-browser --port 8890")
+command(
+  program,
+  "lab",
+  "open JupyterLab on your study or the notebooks, with the Deno kernel set up",
+  "lab --no-browser --port 8890",
+)
   .argument("[arguments...]", "passed on to JupyterLab")
   .allowUnknownOption()
   .action(async (extra) => (await import("./lab.ts")).lab(extra));
+
+command(program, "new", "make a study of your own: a configuration, a notebook and a sweep", "new my_study")
+  .argument("<folder>", "where to make it")
+  .option("--with-papers", "also copy the papers' notebooks into it")
+  .addOption(json)
+  .action(async (folder, options) => (await import("./new.ts")).newStudy(folder, options));
 
 command(program, "simulate", "run an oil-water Eclipse deck", "simulate FIELD.DATA --out field.csv")
   .argument("<deck>", "a .DATA file")

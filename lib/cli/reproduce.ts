@@ -31,10 +31,11 @@ const INTRODUCTION = "An independent replication of J. R. Andersen, Contribution
   "Our numbers and the verdicts were computed by this run.";
 
 /** The notebooks of a chapter, by their paths under `notebooks/`. */
-function namesIn({ folder, prefixes = [""] }: Chapter): string[] {
+function namesIn({ folder, prefixes = [""], first = [] }: Chapter): string[] {
   const path = join(NOTEBOOKS, folder), files = existsSync(path) ? readdirSync(path) : [];
-  return files.filter((name) => name.endsWith(".ipynb") && prefixes.some((prefix) => name.startsWith(prefix)))
+  const own = files.filter((name) => name.endsWith(".ipynb") && prefixes.some((prefix) => name.startsWith(prefix)))
     .sort().map((name) => `${folder}/${name}`);
+  return [...first, ...own];
 }
 
 /** Runs the papers' notebooks side by side and writes the report. It fails if a cell fails or a claim is missing. */
@@ -68,8 +69,12 @@ export async function reproduce(
     status.finish(name, `${execution.failure ? "FAILED " : "done   "}  ${name} (${execution.seconds.toFixed(1)} s)`);
     return { name, execution };
   });
-  const sections = chapters.map(({ title, claims, folder }) => {
-    return { title, claims, runs: runs.filter(({ name }) => name.startsWith(`${folder}/`)) };
+  const sections = chapters.map((chapter) => {
+    return {
+      title: chapter.title,
+      claims: chapter.claims,
+      runs: runs.filter(({ name }) => namesIn(chapter).includes(name)),
+    };
   }).filter(({ claims, runs }) => claims.length + runs.length > 0);
   const seconds = (performance.now() - started) / 1000;
   const report: Report = {

@@ -19,9 +19,9 @@ export function interruption(): AbortSignal {
 }
 
 /** Makes the folder of `--out` before anything runs, so that a bad one costs no time. */
-export async function prepareFolder(folder: string): Promise<void> {
+export async function prepareFolder(folder: string, advice = "give another --out"): Promise<void> {
   await Deno.mkdir(folder, { recursive: true }).catch((error) => {
-    throw new RangeError(`${folder} cannot be used as a folder (${error.message}); give another --out`);
+    throw new RangeError(`${folder} cannot be used as a folder (${error.message}); ${advice}`);
   });
 }
 

@@ -7,7 +7,12 @@ import { fieldsOf } from "./table.ts";
  * Its arithmetic (`mul`, `tensor` and the like) rounds to single precision, so compute reported numbers elsewhere.
  */
 export async function toFrame(rows: readonly object[]): Promise<DataFrame> {
-  const columns = fieldsOf(rows), { DataFrame } = await import("danfojs");
+  const columns = fieldsOf(rows),
+    { DataFrame } = await import("danfojs").catch((cause) => {
+      throw new Error("Data frames need danfojs, which the package leaves out; run npm install danfojs@1.1.2", {
+        cause,
+      });
+    });
   // Given records, danfojs would take the values by position and misplace those of a row with other fields.
   return new DataFrame(rows.map((row) => columns.map((name) => (row as Record<string, unknown>)[name] ?? null)), {
     columns,

@@ -20,6 +20,8 @@ export type Colour = keyof typeof PALETTE;
 const METHOD_COLOURS = new Map<string, Colour>([
   ["Greedy", "blue"],
   ["Geometry", "orange"],
+  ["Algorithm 2", "orange"],
+  ["Adaptive", "blue"],
   ["Optimum", "black"],
   ["Local optimum", "grey"],
   ["Initial guess", "grey"],

@@ -3,11 +3,12 @@ import { dirname, resolve } from "node:path";
 import { messageOf } from "../checks.ts";
 import { type Claim, CLAIM_MIME, QUICK_VARIABLE } from "../notebook/claims.ts";
 import { type Figure, pictureOf, PICTURES_LATER_VARIABLE, PLOTLY_MIME } from "../notebook/figure.ts";
+import { configFolderOf } from "./config.ts";
 import { Kernel } from "./kernel.ts";
 import type { Cell, Notebook } from "./notebook_file.ts";
 import { OutputCollector } from "./outputs.ts";
 import { listParameters, overrideParameters, quickOverrides } from "./parameters.ts";
-import { configFolderOf } from "./project.ts";
+
 import { parseCell } from "./syntax.ts";
 
 /** Options of {@link executeNotebook}. */
@@ -60,7 +61,7 @@ async function runCells(cells: Cell[], path: string, options: ExecuteOptions): P
   let number = 0, count = 0;
   try {
     signal?.throwIfAborted();
-    await using kernel = await Kernel.start({ configFolder: configFolderOf(workingFolder), workingFolder, env });
+    await using kernel = await Kernel.start({ configFolder: await configFolderOf(workingFolder), workingFolder, env });
     signal?.addEventListener("abort", () => kernel.stop(signal.reason), { once: true });
     signal?.throwIfAborted();
     for (const cell of cells) {

@@ -1,18 +1,13 @@
 /** Finding a JupyterLab, and giving it the Deno kernel without touching the user's own Jupyter set-up. */
 import { existsSync } from "node:fs";
-import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
+import { cacheFolder } from "./project.ts";
 
 /** A way to start JupyterLab. `prepare` runs first. */
 interface Launcher {
   name: string;
   prepare?: string[];
   command: string[];
-}
-
-/** The folder for the kernel's description, JupyterLab's window layout and, if need be, JupyterLab itself. */
-function labFolder(): string {
-  return join(Deno.env.get("XDG_CACHE_HOME") || join(homedir(), ".cache"), "setpoint");
 }
 
 async function works([program, ...args]: string[]): Promise<boolean> {
@@ -86,7 +81,7 @@ async function runAttached(
 
 /** Runs JupyterLab on a folder until it ends or the signal fires. `extra` are JupyterLab's own arguments. */
 export async function openLab(notebooks: string, extra: readonly string[], signal: AbortSignal): Promise<void> {
-  const folder = labFolder(), { name, prepare, command } = await findLauncher(folder);
+  const folder = cacheFolder(), { name, prepare, command } = await findLauncher(folder);
   const env = await installKernel(folder);
   console.error(prepare ? `Installing JupyterLab with ${name}, once` : `Starting JupyterLab with ${name}`);
   if (prepare && !await runAttached(prepare, {}, signal)) throw new Error(`${name} could not install JupyterLab`);

@@ -1,6 +1,6 @@
 /** Where the project is, and what it is made of. */
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { homedir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import config from "../../deno.json" with { type: "json" };
 
@@ -18,8 +18,10 @@ export function versions(): Record<string, string> {
   return { Setpoint: VERSION, Deno: deno, V8: v8, TypeScript: typescript, ...Object.fromEntries(packages) };
 }
 
-/** The nearest folder with a Deno configuration. A notebook that has none gets the project's, and so its imports. */
-export function configFolderOf(folder: string): string {
-  if (["deno.json", "deno.jsonc"].some((name) => existsSync(join(folder, name)))) return folder;
-  return dirname(folder) === folder ? PROJECT_ROOT : configFolderOf(dirname(folder));
+/** Whether this is the package, which is JavaScript under node_modules, and not a clone. */
+export const PACKAGED: boolean = import.meta.url.endsWith(".js");
+
+/** The folder for what Setpoint keeps between runs. */
+export function cacheFolder(): string {
+  return join(Deno.env.get("XDG_CACHE_HOME") || join(homedir(), ".cache"), "setpoint");
 }

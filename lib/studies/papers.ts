@@ -10,6 +10,8 @@ export interface Chapter {
   claims: readonly string[];
   /** If given, only the notebooks whose names start with one of these. */
   prefixes?: readonly string[];
+  /** Notebooks from outside the folder, which come before its own. */
+  first?: readonly string[];
 }
 
 /** A paper of the thesis. Its notebooks are all those in its folder. */
@@ -83,6 +85,6 @@ export function chooseChapters(letters: string[], also: { extensions?: boolean; 
   return [
     ...papers,
     ...also.extensions ? [{ title: "Extensions: beyond the thesis", folder: "extensions", claims: [], prefixes }] : [],
-    ...also.guides ? [{ title: "Guides", folder: "guides", claims: [] }] : [],
+    ...also.guides ? [{ title: "Guides", folder: "guides", claims: [], first: ["start_here.ipynb"] }] : [],
   ];
 }

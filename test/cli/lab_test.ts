@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { ROOT, scratch, setpoint } from "../helpers.ts";
 
 /** Runs `lab` where the only programs are stand-ins, which print how they were called. */
-async function labWith(programs, failing = []) {
+async function labWith(programs, failing = [], cwd = ROOT) {
   const script = (name) => `#!/bin/sh\necho "${name} $* | $JUPYTER_PATH"\nexit ${Number(failing.includes(name))}\n`;
   using folder = scratch(Object.fromEntries(programs.map((name) => [name, script(name)])));
   for (const name of programs) Deno.chmodSync(join(folder.path, name), 0o755);
@@ -17,7 +17,7 @@ async function labWith(programs, failing = []) {
     JUPYTER_PATH: "mine",
     DENO_DIR: cache.denoDir,
   };
-  const result = await setpoint(["lab", "--no-browser"], { env });
+  const result = await setpoint(["lab", "--no-browser"], { env, cwd });
   const created = [...Deno.readDirSync(folder.path)].map(({ name }) => name).filter((name) => !programs.includes(name));
   const kernel = result.code === 0 && JSON.parse(folder.read(".cache/setpoint/jupyter/kernels/deno/kernel.json"));
   return { ...result, created, kernel };
@@ -42,4 +42,14 @@ Deno.test("lab falls back on uvx, pixi and micromamba, and otherwise says what t
   assert.match((await labWith(["micromamba"])).stdout, /^micromamba create .*\nmicromamba run .* jupyter lab/);
   const { code, stderr } = await labWith([]);
   assert.deepEqual([code, /pip install jupyterlab/.test(stderr)], [1, true]);
+});
+
+Deno.test("new makes a study in which lab opens, and writes over nothing", { ignore }, async () => {
+  using folder = scratch({ "sweep.ts": "mine" });
+  const study = join(folder.path, "it's mine");
+  assert.equal((await setpoint(["new", study, "--with-papers"])).code, 0);
+  const { stdout } = await labWith(["jupyter"], [], join(study, "papers/notebooks"));
+  assert.ok(stdout.startsWith(`jupyter lab --ServerApp.root_dir=${Deno.realPathSync(study)} `), stdout);
+  const { code, stderr } = await setpoint(["new", "."], { cwd: folder.path });
+  assert.deepEqual([code, /sweep\.ts is there already/.test(stderr), folder.read("sweep.ts")], [2, true, "mine"]);
 });

@@ -43,7 +43,18 @@ Deno.test("run exits with 1 for a failed cell and with 2 for bad input", async (
 Deno.test("every command has help with an example", async () => {
   const steps = ["start", "next", "record", "status", "change", "undo"].map((step) => ["campaign", step]);
   for (
-    const command of [[], ["reproduce"], ["run"], ["lab"], ["simulate"], ["fit"], ["allocate"], ["campaign"], ...steps]
+    const command of [
+      [],
+      ["reproduce"],
+      ["run"],
+      ["lab"],
+      ["new"],
+      ["simulate"],
+      ["fit"],
+      ["allocate"],
+      ["campaign"],
+      ...steps,
+    ]
   ) {
     const { code, stdout } = await setpoint([...command, "--help"]);
     assert.deepEqual([code, /Example:\n {2}setpoint /.test(stdout)], [0, true]);

@@ -4,7 +4,7 @@ import { cellIndex } from "./grid.ts";
 import { type CellValues, type Grid, type Liquid, type Network, type Pipe, type Reservoir, valueAt } from "./model.ts";
 import type { SaturationTable, Well, WellControl } from "./model.ts";
 
-/** The most cells in a grid, active or not. A million active cells take about 2 GB. */
+/** The most cells in a grid, active or not.  */
 export const MAX_CELLS = 2_000_000;
 
 const POSITIVE = { above: 0 }, NOT_NEGATIVE = { min: 0 }, SHARE = { min: 0, max: 1 };

@@ -1,0 +1,44 @@
+/** `setpoint new`. */
+import { cpSync, existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { linkingConfig } from "../runner/config.ts";
+import { PROJECT_ROOT } from "../runner/project.ts";
+import { prepareFolder } from "./terminal.ts";
+
+const TASKS = {
+  setpoint: "deno run -A setpoint/cli",
+  lab: "deno run -A setpoint/cli lab",
+  report: "deno run -A setpoint/cli run study.ipynb",
+  sweep: "deno run -A setpoint/cli sweep sweep.ts --out results",
+};
+
+/** Makes a study that runs as it stands. It writes over nothing. */
+export async function newStudy(
+  path: string,
+  { withPapers, json }: { withPapers?: boolean; json?: boolean },
+): Promise<void> {
+  const folder = resolve(path),
+    copies = {
+      "study.ipynb": "notebooks/start_here.ipynb",
+      "sweep.ts": "data/samples/sweep.ts",
+      ...withPapers && { "papers/notebooks": "notebooks", "papers/data": "data" },
+    };
+  await prepareFolder(folder, "give another");
+  const files = ["deno.json", ...Object.keys(copies)],
+    taken = [...files, "deno.jsonc"].find((name) => existsSync(join(folder, name)));
+  if (taken) throw new RangeError(`${join(path, taken)} is there already; give a new or an empty folder`);
+  for (const [to, from] of Object.entries(copies)) {
+    cpSync(join(PROJECT_ROOT, from), join(folder, to), { recursive: true });
+  }
+  await Deno.writeTextFile(
+    join(folder, "deno.json"),
+    JSON.stringify({ tasks: TASKS, ...linkingConfig() }, null, 2) + "\n",
+  );
+  const advice = [
+    `Made ${folder}. In that folder:`,
+    "  deno task lab      opens study.ipynb in JupyterLab",
+    "  deno task report   runs it, and writes report/study.html",
+    "  deno task sweep    runs sweep.ts on every core, and writes results/results.csv",
+  ];
+  console.log(json ? JSON.stringify({ folder, files }, null, 2) : advice.join("\n"));
+}
