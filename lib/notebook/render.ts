@@ -1,5 +1,8 @@
 /** Static pictures of a figure, drawn by plotly.js itself so that they match the interactive form. */
 import { initWasm, Resvg } from "@resvg/resvg-wasm";
+// Deno finds a file in a package only once something of that package is imported.
+import "@expo-google-fonts/arimo/package.json" with { type: "json" };
+import "plotly.js-dist-min/package.json" with { type: "json" };
 import type { Figure } from "./figure.ts";
 import { openPlotlyPage } from "./headless_page.ts";
 import { FIGURE_WIDTH, SLIDER_HEIGHT } from "./theme.ts";
