@@ -1,4 +1,5 @@
 /** `setpoint fit`. */
+// @ts-types="@types/papaparse"
 import Papa from "papaparse";
 import { quoted } from "../checks.ts";
 import { readRegressionTable, type RegressionColumns } from "../io/mod.ts";

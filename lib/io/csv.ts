@@ -1,4 +1,5 @@
 /** Writing CSV. */
+// @ts-types="@types/papaparse"
 import Papa from "papaparse";
 
 /** Records as CSV. Numbers keep every digit, and text that a spreadsheet would run as a formula gets a leading '. */

@@ -1,4 +1,5 @@
 /** Delimited text as people save it: with commas, semicolons, tabs or bars, and any line ending. */
+// @ts-types="@types/papaparse"
 import Papa from "papaparse";
 import { checkSize, findHeader, HEADER_ROWS, likelierHeader, type Table, TableBuilder } from "./layout.ts";
 import { decodePieces } from "./text.ts";

@@ -1,6 +1,7 @@
 /** A cell's outputs as HTML. */
 import { Buffer } from "node:buffer";
 import { stripVTControlCharacters } from "node:util";
+// @ts-types="@types/sanitize-html"
 import sanitizeHtml from "sanitize-html";
 import { type Claim, CLAIM_MIME } from "../../notebook/claims.ts";
 import { PLOTLY_MIME } from "../../notebook/figure.ts";
