@@ -46,7 +46,13 @@ editJson(join(built, "package.json"), (own) => ({
 }));
 const main = join(built, "lib/cli/main.js");
 Deno.writeTextFileSync(main, `#!/usr/bin/env -S deno run -A\n${Deno.readTextFileSync(main)}`);
-cpSync(join(ROOT, "deno.json"), join(built, "deno.json")); // The report reads its versions there.
+// The report reads its versions in deno.json. Under that name, Deno would take it for the package's own configuration.
+const project = join(built, "lib/runner/project.js");
+Deno.writeTextFileSync(project, Deno.readTextFileSync(project).replace("../../deno.json", "../../versions.json"));
+Deno.writeTextFileSync(
+  join(built, "versions.json"),
+  JSON.stringify({ version: config.version, imports: Object.fromEntries(pins) }),
+);
 rmSync(join(built, "deno.lock"));
 
 const file = resolve(Deno.env.get("INIT_CWD") ?? ".", Deno.args[0] ?? "setpoint.tgz");
