@@ -8,6 +8,7 @@ import { Command, CommanderError, Option } from "commander";
 import { messageOf } from "../checks.ts";
 import { VERSION } from "../runner/project.ts";
 import { collect, command, json } from "./declare.ts";
+import { declareSweepCommand } from "./sweep_command.ts";
 import { declareTableCommands } from "./table_commands.ts";
 import { enterUserFolder } from "./terminal.ts";
 
@@ -67,6 +68,7 @@ command(program, "simulate", "run an oil-water Eclipse deck", "simulate FIELD.DA
   .action(async (deck, options) => (await import("./simulate.ts")).simulate(deck, options));
 
 declareTableCommands(program);
+declareSweepCommand(program);
 
 try {
   enterUserFolder();
