@@ -1,5 +1,19 @@
 /** The arguments and options of `setpoint sweep`. */
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { command, json } from "./declare.ts";
 
 /** Adds the command to the program. */
-export function declareSweepCommand(_program: Command): void {}
+export function declareSweepCommand(program: Command): void {
+  command(program, "sweep", "run or resume a parameter sweep", "sweep radius.ts --out results/radius --workers 4")
+    .argument("<module>", "a file that exports grid (name: values, or a list of points) and run(point, context)")
+    .requiredOption("--out <folder>", "for results.csv and the stored points; the same folder resumes")
+    .option("--workers <count>", "points side by side (default: one after another)")
+    .option("--grid <file>", "a JSON file with a grid or a list of points, in place of the module's")
+    .option("--repeats <count>", "run each point with this many seeds, and write summary.csv")
+    .option("--seed <number>", "the seed from which each point's own is derived (default: 1)")
+    .option("--timeout <seconds>", "fail a point that runs longer than this (default: no limit)")
+    .option("--retry-failed", "run the points again that failed earlier")
+    .addOption(new Option("--collect", "run nothing, and make the tables from what is stored").conflicts("retryFailed"))
+    .addOption(json)
+    .action(async (module, flags) => (await import("./sweep.ts")).sweep(module, flags));
+}

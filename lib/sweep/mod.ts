@@ -1,3 +1,5 @@
 /** Parameter sweeps. */
 export type { Grid, Point } from "./grid.ts";
-export { type PointContext, sweep, type SweepOptions, type SweepResult } from "./sweep.ts";
+export type { SweepResult } from "./results.ts";
+export { type PointContext, sweep, type SweepOptions } from "./sweep.ts";
+export { type ModuleSweepOptions, type ModuleSweepResult, sweepModule } from "./sweep_module.ts";

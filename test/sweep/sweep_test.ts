@@ -38,3 +38,20 @@ Deno.test("a bad grid, or one past the limit, is refused before anything runs", 
   await assert.rejects(sweep({ x: [1] }, draw, { sede: 1 }), /did you mean "seed"/);
   assert.match((await sweep({ x: [1] }, () => ({ x: 2 }))).rows[0].error, /another value for the parameter "x"/);
 });
+
+Deno.test("a list of points runs in its order, with the seeds that a grid gives them", async () => {
+  const { rows } = await sweep({ a: [1, 2], b: ["x"] }, draw);
+  assert.deepEqual((await sweep([{ b: "x", a: 2 }, { a: 1, b: "x" }], draw)).rows, rows.toReversed());
+  await assert.rejects(sweep([{ a: 1 }, 2], draw), /Point 2 of the list is 2/);
+});
+
+Deno.test("repeats get their own seeds, and the summary has the mean and standard error of those that ran", async () => {
+  const run = ({ x, repeat }, { seed }) => repeat === 4 ? Promise.reject("no") : { y: x * repeat, id: `${seed}` };
+  const { completed, summary } = await sweep({ x: [1, 3] }, run, { repeats: 4 });
+  assert.equal(new Set(completed.map(({ id }) => id)).size, 6);
+  // The sample variance of x, 2x and 3x is x².
+  const expected = [1, 3].map((x) => ({ x, completed_repeats: 3, y_mean: 2 * x, y_se: Math.sqrt(x * x / 3) }));
+  assert.deepEqual(summary, expected);
+  await assert.rejects(sweep({ repeat: [1] }, draw, { repeats: 2 }), /give it another name/);
+  await assert.rejects(sweep({ x: [1, 2] }, draw, { repeats: 1e6 }), /2000000 points; the limit/);
+});

@@ -1,0 +1,81 @@
+/** `setpoint sweep`. */
+import { basename } from "node:path";
+import { messageOf } from "../checks.ts";
+import { readText } from "../io/text.ts";
+import { alignColumns, fieldsOf, formatNumber } from "../notebook/table.ts";
+import { readable } from "../sweep/codec.ts";
+import type { Fields, Grid } from "../sweep/grid.ts";
+import { LIMITS, sweepModule } from "../sweep/sweep_module.ts";
+import { interruption, numberOption, StatusLine } from "./terminal.ts";
+
+const SHOWN_ROWS = 20;
+const SHOWN_FAILURES = 5;
+const CELL_WIDTH = 60;
+const REDRAW_MS = 100;
+
+interface Flags extends Partial<Record<keyof typeof LIMITS, string>> {
+  out: string;
+  grid?: string;
+  retryFailed?: boolean;
+  collect?: boolean;
+  json?: boolean;
+}
+
+async function readGrid(path: string): Promise<Grid> {
+  const text = await readText(path);
+  try {
+    return JSON.parse(text) ?? {};
+  } catch (error) {
+    throw new SyntaxError(`${path} is not JSON (${messageOf(error)}); give a grid such as {"radius": [1, 2]}`);
+  }
+}
+
+function cell(value: unknown): string {
+  if (typeof value === "number") return Number.isInteger(value) ? String(value) : formatNumber(value, 6);
+  const text = typeof value === "string" ? value : JSON.stringify(value, readable) ?? "";
+  return text.length > CELL_WIDTH ? `${text.slice(0, CELL_WIDTH - 3)}...` : text;
+}
+
+/** The first rows of a table. */
+function preview(rows: readonly Fields[]): string {
+  const shown = rows.slice(0, SHOWN_ROWS), columns = fieldsOf(shown);
+  columns.sort((a, b) => Number(a === "error") - Number(b === "error"));
+  const text = alignColumns([columns, ...shown.map((row) => columns.map((name) => cell(row[name])))]);
+  return rows.length > shown.length ? `${text}\nand ${rows.length - shown.length} more rows` : text;
+}
+
+/** Runs or resumes a module's sweep, and prints the start of its table. A failed or missing point fails the run. */
+export async function sweep(module: string, flags: Flags): Promise<void> {
+  const { out, retryFailed, collect, json } = flags, name = basename(module), status = new StatusLine();
+  const number = (flag: keyof typeof LIMITS): number | undefined =>
+    flags[flag] === undefined ? undefined : numberOption(`--${flag}`, flags[flag], LIMITS[flag]);
+  let drawnAt = -Infinity;
+  const onProgress = (done: number, total: number): void => {
+    if (performance.now() - drawnAt < REDRAW_MS) return;
+    drawnAt = performance.now();
+    status.update(name, done, total);
+  };
+  const { rows, completed, failed, summary, file, reused, pending } = await sweepModule(module, {
+    out,
+    grid: flags.grid === undefined ? undefined : await readGrid(flags.grid),
+    workers: number("workers"),
+    repeats: number("repeats"),
+    seed: number("seed"),
+    timeout: number("timeout"),
+    retryFailed,
+    collect,
+    onProgress,
+    signal: interruption(),
+  });
+
+  const counts = { points: rows.length, completed: completed.length, failed: failed.length - pending, pending, reused };
+  status.finish(name, `Wrote ${file}: ${counts.completed} of ${counts.points} points completed, ${reused} reused`);
+  console.log(json ? JSON.stringify({ file, ...counts, rows, summary }, readable, 2) : preview(summary ?? rows));
+  if (counts.failed > 0) {
+    const reasons = [...new Set(failed.map(({ error }) => error))].slice(0, SHOWN_FAILURES);
+    console.error(`error: ${counts.failed} of the points failed; --retry-failed runs them again, and no others`);
+    console.error(alignColumns(reasons.map((reason) => ["", reason])));
+  }
+  if (pending > 0) console.error(`error: ${pending} of the points have not run; run the sweep again to resume`);
+  if (failed.length > 0) Deno.exitCode = 1;
+}

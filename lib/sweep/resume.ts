@@ -1,0 +1,108 @@
+/** A module's sweep from start to end: find what is stored, run the rest, and write the tables. */
+import { existsSync } from "node:fs";
+import { join, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { claimFile } from "../io/safe_file.ts";
+import { type Fields, pointSeed, pointsOf } from "./grid.ts";
+import { runOnWorkers, type Work } from "./pool.ts";
+import { inspectModule, withInputs } from "./program.ts";
+import type { Description } from "./protocol.ts";
+import { type Outcome, tabulate } from "./results.ts";
+import { keyOf, openStore, readOutcomes, replaceFile, type Trial } from "./store.ts";
+import { failureAt } from "./sweep.ts";
+import type { ModuleSweepOptions, ModuleSweepResult } from "./sweep_module.ts";
+import { sweepCsv } from "./tables.ts";
+import { WorkerProcess } from "./worker_process.ts";
+
+function locate(module: string | URL): string {
+  const path = module instanceof URL || module.startsWith("file:") ? fileURLToPath(module) : resolve(module);
+  if (existsSync(path) && Deno.statSync(path).isFile) return Deno.realPathSync(path);
+  throw new RangeError(`There is no file ${path}; give a module that exports "grid" and "run"`);
+}
+
+/** Loads the module in a worker, so that this process holds no copy of it that an edit would leave behind. */
+async function plan(module: string, store: string, options: ModuleSweepOptions): Promise<Work & { points: Fields[] }> {
+  const imported = await inspectModule(module, store);
+  await using worker = new WorkerProcess(imported, options.signal);
+  await worker.load();
+  worker.send({ describe: true });
+  const { grid, inputs } = await worker.receive<Description>();
+  if ((options.grid ?? grid) === undefined) {
+    throw new TypeError(`${module} exports no "grid"; export lists of values by name, such as { radius: [1, 2] }`);
+  }
+  const around = inputs.find((input) => store.startsWith(join(input, sep)));
+  if (around) throw new RangeError(`The input ${around} holds the sweep's own results; name the files in it instead`);
+  const program = withInputs(imported, inputs), points = pointsOf(options.grid ?? grid, options.repeats);
+  return { program, points, journals: join(store, program.code), timeout: options.timeout };
+}
+
+/** Sets an earlier table aside, so that a sweep which is killed leaves no old numbers under the table's name. */
+async function setAside(out: string, name: string): Promise<void> {
+  const path = join(out, `${name}.csv`);
+  if (existsSync(path)) await Deno.rename(path, join(out, `${name}.previous.csv`));
+}
+
+/** The outcomes so far, and their count for a progress bar. A point that the grid holds twice runs once. */
+class Tally {
+  readonly outcomes = new Map<string, Outcome>();
+  readonly #trials: Map<string, Trial>;
+  readonly #options: ModuleSweepOptions;
+  #failed = 0;
+
+  constructor(trials: Map<string, Trial>, options: ModuleSweepOptions) {
+    this.#trials = trials;
+    this.#options = options;
+  }
+
+  add(key: string, outcome: Outcome): void {
+    if (!this.#trials.has(key) || this.outcomes.has(key)) return;
+    this.outcomes.set(key, outcome);
+    if ("record" in outcome) return;
+    if (this.#options.stopOnFailure) throw failureAt(this.#trials.get(key)!.point, outcome.error);
+    this.#failed++;
+  }
+
+  remaining(): Trial[] {
+    return [...this.#trials].filter(([key]) => !this.outcomes.has(key)).map(([, trial]) => trial);
+  }
+
+  report(): unknown {
+    return this.#options.onProgress?.(this.outcomes.size, this.#trials.size, this.#failed);
+  }
+}
+
+/** Runs what the store lacks, with options that have been checked. */
+export async function resume(
+  module: string | URL,
+  options: ModuleSweepOptions,
+): Promise<ModuleSweepResult<Fields, Fields>> {
+  const { seed, repeats, workers = 1, retryFailed, collect, signal } = options;
+  const path = locate(module), out = resolve(options.out), store = join(out, "store"), file = join(out, "results.csv");
+  await openStore(store);
+  using table = await claimFile(file); // A second sweep into this folder waits here.
+  const { points, ...work } = await plan(path, store, options);
+  const trials = points.map((point) => ({ point, seed: pointSeed(seed!, point) })), keys = trials.map(keyOf);
+  const tally = new Tally(new Map(keys.map((key, k) => [key, trials[k]])), options);
+  for (const [key, outcome] of await readOutcomes(work.journals)) {
+    if ("record" in outcome || !retryFailed || collect) tally.add(key, outcome);
+  }
+  const reused = keys.filter((key) => tally.outcomes.has(key)).length;
+  if (reused < keys.length) await setAside(out, "results");
+  if (reused < keys.length || repeats === undefined) await setAside(out, "summary");
+  await tally.report();
+
+  try {
+    const onOutcome = (trial: Trial, outcome: Outcome): unknown => (tally.add(keyOf(trial), outcome), tally.report());
+    if (!collect) await runOnWorkers(work, tally.remaining(), { workers, onOutcome, signal });
+  } catch (error) {
+    if (!signal?.aborted) throw error;
+  }
+
+  // The store has the last word: a worker may have saved a point just as it was ended.
+  const stored = reused === keys.length ? tally.outcomes : await readOutcomes(work.journals);
+  const notRun = { error: "The point has not run yet" }, outcomes = keys.map((key) => stored.get(key) ?? notRun);
+  const result = tabulate(points, outcomes, repeats);
+  if (result.summary) await replaceFile(join(out, "summary.csv"), sweepCsv(result.summary, []));
+  await table.replace(sweepCsv(result.rows, [...points, ...result.completed]));
+  return { ...result, file, reused, pending: outcomes.filter((outcome) => outcome === notRun).length };
+}
