@@ -1,4 +1,5 @@
-/** Parameter sweeps. */
+/** Parameter sweeps, and the cache for single runs. */
+export { cached, type CacheOptions } from "./cached.ts";
 export type { Grid, Point } from "./grid.ts";
 export type { SweepResult } from "./results.ts";
 export { type PointContext, sweep, type SweepOptions } from "./sweep.ts";

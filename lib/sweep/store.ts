@@ -83,7 +83,7 @@ export async function readOutcomes(folder: string): Promise<Map<string, Outcome>
 export class Journal implements Disposable {
   readonly #folder: string;
   #file?: number;
-  #flushedAt = performance.now();
+  #flushedAt = -Infinity;
 
   constructor(folder: string) {
     this.#folder = folder;

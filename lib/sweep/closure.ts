@@ -1,0 +1,80 @@
+/** A digest of a function with all that it uses. What cannot be seen is refused, since it could change unnoticed. */
+import { quoted } from "../checks.ts";
+import { digest } from "./fingerprint.ts";
+import type { Fields } from "./grid.ts";
+import { outerNames } from "./outer_names.ts";
+
+/** The globals in lower case that count as built in. Others, such as `name`, are more likely a user's variable. */
+const BUILT_IN =
+  /^(undefined|globalThis|console|performance|crypto|structuredClone|parse(Float|Int)|is(NaN|Finite)|(set|clear)(Timeout|Interval))$/;
+
+function isBuiltIn(name: string): boolean {
+  const global = Object.getOwnPropertyDescriptor(globalThis, name);
+  // A function that a cell declares is a global too, but an enumerable one.
+  return BUILT_IN.test(name) || name === "Deno" || (/^[A-Z]/.test(name) && global !== undefined && !global.enumerable);
+}
+
+/** A variable of a notebook's cells. They are in the global scope, which only evaluation reaches. */
+function cellVariable(name: string): { value: unknown } | undefined {
+  try {
+    const isHost = name in globalThis && typeof Reflect.get(globalThis, name) !== "function";
+    return isHost ? undefined : { value: globalThis.eval(name) };
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The digest of `compute` and `uses`. A function counts by its source and by the cell variables that it names.
+ * `covered` has the names of the functions and classes whose files are in the key already.
+ */
+export function digestClosure(compute: () => unknown, uses: Fields, covered: ReadonlySet<string>): string {
+  const seen = new Map<unknown, number>(), parts: string[] = [];
+  const unlisted = (source: string): string[] =>
+    outerNames(source).filter((name) => !Object.hasOwn(uses, name) && !isBuiltIn(name));
+
+  function visitFunction(own: CallableFunction, path: string, strict: boolean): void {
+    const source = String(own), isCovered = covered.has(own.name) && /^(async )?(function|class)\b/.test(source);
+    const hidden = unlisted(source).filter((name) => !cellVariable(name));
+    if (strict && !isCovered && (hidden.length > 0 || own.name.startsWith("bound "))) {
+      throw new TypeError(
+        `"${path}" depends on ${quoted(hidden) || "bound values"}, which the cache cannot see; make it inside the ` +
+          `cached function, list what it depends on, or name its file in the option "inputs"`,
+      );
+    }
+    parts.push(source, own.name);
+    for (const name of outerNames(source).filter((name) => !isBuiltIn(name))) {
+      visit(cellVariable(name)?.value, name, strict && !isCovered);
+    }
+  }
+
+  function visit(value: unknown, path: string, strict: boolean): unknown {
+    if (typeof value === "string") return parts.push(JSON.stringify(value));
+    if (Object(value) !== value) return parts.push(`${typeof value} ${Object.is(value, -0) ? "-0" : String(value)}`);
+    if (seen.has(value)) return parts.push(`as ${seen.get(value)}`);
+    seen.set(value, seen.size);
+    if (typeof value === "function") return visitFunction(value, path, strict);
+    const kind = Object.getPrototypeOf(value)?.constructor ?? Object, native = String(kind).includes("[native code]");
+    if (strict && (native ? /Promise|Weak/.test(kind.name) : /this\.#/.test(String(kind)))) {
+      throw new TypeError(`"${path}" has state that the cache cannot see; make it inside the cached function`);
+    }
+    if (ArrayBuffer.isView(value)) {
+      return parts.push(kind.name, digest(new Uint8Array(value.buffer, value.byteOffset, value.byteLength)));
+    }
+    if (value instanceof Date || value instanceof RegExp || value instanceof URL) {
+      return parts.push(kind.name, value instanceof Date ? String(+value) : String(value));
+    }
+    if (!native) visit(kind, path, strict);
+    const entries = Object.entries(value instanceof Map || value instanceof Set ? [...value] : value as object);
+    parts.push(`${kind.name} of ${entries.length}`);
+    for (const [key, own] of entries) (parts.push(key), visit(own, `${path}.${key}`, strict));
+  }
+
+  const missing = unlisted(String(compute));
+  if (missing.length > 0) {
+    const list = [...Object.keys(uses), ...missing].join(", ");
+    throw new TypeError(`The cached function uses ${quoted(missing)}; list all that it uses: cached({ ${list} }, ...)`);
+  }
+  for (const name of Object.keys(uses).sort()) (parts.push(name), visit(uses[name], name, true));
+  return digest(JSON.stringify([...parts, String(compute)]));
+}

@@ -1,0 +1,44 @@
+/** The names that a function takes from outside itself. */
+import { parseExpression } from "@babel/parser";
+
+type Node = { type: string; [field: string]: unknown };
+
+const FUNCTION = /^(Function(Declaration|Expression)|ArrowFunctionExpression|(Object|Class|ClassPrivate)Method)$/;
+const BLOCK = /^(BlockStatement|For(In|Of)?Statement|SwitchStatement|CatchClause|ClassExpression)$/;
+
+/** The nodes under a node or in a list, without those that are only the name of a field or a label. */
+function children(node: Node): Node[] {
+  if (node.type === "PrivateName" || node.type === "MetaProperty") return [];
+  return Object.entries(node)
+    .filter(([field]) => field !== "label" && (node.computed === true || (field !== "key" && field !== "property")))
+    .flatMap(([, value]) => value as Node).filter((child) => typeof child?.type === "string");
+}
+
+/** The names that a pattern such as `{ a, b: [c = 1] }` binds. */
+function boundBy(pattern: unknown): string[] {
+  const node = pattern as Node | null | undefined;
+  if (!node) return [];
+  if (node.type === "Identifier") return [node.name as string];
+  return node.type === "AssignmentPattern" ? boundBy(node.left) : children(node).flatMap(boundBy);
+}
+
+/** The names that a node uses and does not declare. What it declares for the code around it goes in `declared`. */
+function used(node: Node, declared: string[]): string[] {
+  if (node.type === "Identifier") return [node.name as string];
+  if (node.type === "VariableDeclarator" || node.type.endsWith("Declaration")) declared.push(...boundBy(node.id));
+  if (!FUNCTION.test(node.type) && !BLOCK.test(node.type)) return children(node).flatMap((one) => used(one, declared));
+  const own = [node.id, node.param, ...(node.params as Node[] ?? [])].flatMap(boundBy);
+  return children(node).flatMap((one) => used(one, own)).filter((name) => name !== "arguments" && !own.includes(name));
+}
+
+/** The outer names in the source of a function, a method or a class. Native code has none. */
+export function outerNames(source: string): string[] {
+  if (/\{\s*\[native code\]\s*\}$/.test(source)) return [];
+  const parse = (text: string): Node =>
+    parseExpression(text, { sourceType: "module", errorRecovery: true }) as unknown as Node;
+  try {
+    return [...new Set(used(parse(source), []))];
+  } catch {
+    return [...new Set(used(parse(`{${source}}`), []))]; // A method is no expression by itself.
+  }
+}
