@@ -5,6 +5,7 @@ import { readText } from "../io/text.ts";
 import { alignColumns, fieldsOf, formatNumber } from "../notebook/table.ts";
 import { readable } from "../sweep/codec.ts";
 import type { Fields, Grid } from "../sweep/grid.ts";
+import type { SlurmOptions } from "../sweep/slurm_options.ts";
 import { LIMITS, sweepModule } from "../sweep/sweep_module.ts";
 import { interruption, numberOption, StatusLine } from "./terminal.ts";
 
@@ -19,6 +20,22 @@ interface Flags extends Partial<Record<keyof typeof LIMITS, string>> {
   retryFailed?: boolean;
   collect?: boolean;
   json?: boolean;
+  slurm?: boolean;
+  partition?: string;
+  time?: string;
+  memory?: string;
+  tasks?: string;
+  sbatch?: string[];
+  wait: boolean;
+}
+
+function slurmOptions({ slurm, partition, time, memory, tasks, sbatch, wait }: Flags): SlurmOptions | false {
+  const count = tasks === undefined ? undefined : numberOption("--tasks", tasks, { min: 1, integer: true });
+  const options = { partition, time, memory, tasks: count, sbatch };
+  if (slurm) return { ...options, wait };
+  const stray = wait ? Object.entries(options).find(([, value]) => value !== undefined)?.[0] : "no-wait";
+  if (stray) throw new RangeError(`--${stray} is an option for Slurm; add --slurm, or leave it out`);
+  return false;
 }
 
 async function readGrid(path: string): Promise<Grid> {
@@ -55,10 +72,11 @@ export async function sweep(module: string, flags: Flags): Promise<void> {
     drawnAt = performance.now();
     status.update(name, done, total);
   };
-  const { rows, completed, failed, summary, file, reused, pending } = await sweepModule(module, {
+  const { rows, completed, failed, summary, file, reused, pending, job } = await sweepModule(module, {
     out,
     grid: flags.grid === undefined ? undefined : await readGrid(flags.grid),
     workers: number("workers"),
+    slurm: slurmOptions(flags),
     repeats: number("repeats"),
     seed: number("seed"),
     timeout: number("timeout"),
@@ -70,12 +88,18 @@ export async function sweep(module: string, flags: Flags): Promise<void> {
 
   const counts = { points: rows.length, completed: completed.length, failed: failed.length - pending, pending, reused };
   status.finish(name, `Wrote ${file}: ${counts.completed} of ${counts.points} points completed, ${reused} reused`);
-  console.log(json ? JSON.stringify({ file, ...counts, rows, summary }, readable, 2) : preview(summary ?? rows));
-  if (counts.failed > 0) {
+  console.log(json ? JSON.stringify({ file, ...counts, job, rows, summary }, readable, 2) : preview(summary ?? rows));
+  if (counts.failed > 0 && !(retryFailed && job?.queued)) {
     const reasons = [...new Set(failed.map(({ error }) => error))].slice(0, SHOWN_FAILURES);
     console.error(`error: ${counts.failed} of the points failed; --retry-failed runs them again, and no others`);
     console.error(alignColumns(reasons.map((reason) => ["", reason])));
   }
-  if (pending > 0) console.error(`error: ${pending} of the points have not run; run the sweep again to resume`);
-  if (failed.length > 0) Deno.exitCode = 1;
+  if (job?.queued) {
+    console.error(`Slurm job ${job.id} is in the queue. Run this command again to wait for it, or with --collect`);
+  } else if (pending > 0) {
+    const why = job ? `, since Slurm job ${job.id} ended first (its logs are in ${job.folder})` : "";
+    console.error(`error: ${pending} of the points have not run${why}; run the sweep again to resume`);
+  }
+  const submitted = job?.queued && !flags.wait && !collect;
+  if (failed.length > 0 && !submitted) Deno.exitCode = 1;
 }

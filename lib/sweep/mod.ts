@@ -2,5 +2,6 @@
 export { cached, type CacheOptions } from "./cached.ts";
 export type { Grid, Point } from "./grid.ts";
 export type { SweepResult } from "./results.ts";
+export type { SlurmOptions } from "./slurm_options.ts";
 export { type PointContext, sweep, type SweepOptions } from "./sweep.ts";
 export { type ModuleSweepOptions, type ModuleSweepResult, sweepModule } from "./sweep_module.ts";

@@ -8,10 +8,11 @@ import { runOnWorkers, type Work } from "./pool.ts";
 import { inspectModule, withInputs } from "./program.ts";
 import type { Description } from "./protocol.ts";
 import { type Outcome, tabulate } from "./results.ts";
+import { findJob, type SlurmJob, submit, waitForJob } from "./slurm.ts";
 import { keyOf, openStore, readOutcomes, replaceFile, type Trial } from "./store.ts";
-import { failureAt } from "./sweep.ts";
 import type { ModuleSweepOptions, ModuleSweepResult } from "./sweep_module.ts";
 import { sweepCsv } from "./tables.ts";
+import { Tally } from "./tally.ts";
 import { WorkerProcess } from "./worker_process.ts";
 
 function locate(module: string | URL): string {
@@ -42,33 +43,30 @@ async function setAside(out: string, name: string): Promise<void> {
   if (existsSync(path)) await Deno.rename(path, join(out, `${name}.previous.csv`));
 }
 
-/** The outcomes so far, and their count for a progress bar. A point that the grid holds twice runs once. */
-class Tally {
-  readonly outcomes = new Map<string, Outcome>();
-  readonly #trials: Map<string, Trial>;
-  readonly #options: ModuleSweepOptions;
-  #failed = 0;
-
-  constructor(trials: Map<string, Trial>, options: ModuleSweepOptions) {
-    this.#trials = trials;
-    this.#options = options;
+/** Submits what is left. A job of this sweep that is still in the queue comes first, so no point is submitted twice. */
+async function runOnSlurm(work: Work, tally: Tally, options: ModuleSweepOptions): Promise<SlurmJob | undefined> {
+  const { collect, signal } = options, slurm = typeof options.slurm === "object" ? options.slurm : {};
+  async function catchUp(): Promise<void> {
+    await tally.addStored(work.journals);
+    await tally.report();
+  }
+  async function follow(job: SlurmJob): Promise<SlurmJob> {
+    if (slurm.wait === false || collect) return job;
+    try {
+      await waitForJob(work, catchUp, signal);
+      return { ...job, queued: false };
+    } catch (error) {
+      if (signal?.aborted) return job;
+      throw error;
+    }
   }
 
-  add(key: string, outcome: Outcome): void {
-    if (!this.#trials.has(key) || this.outcomes.has(key)) return;
-    this.outcomes.set(key, outcome);
-    if ("record" in outcome) return;
-    if (this.#options.stopOnFailure) throw failureAt(this.#trials.get(key)!.point, outcome.error);
-    this.#failed++;
-  }
-
-  remaining(): Trial[] {
-    return [...this.#trials].filter(([key]) => !this.outcomes.has(key)).map(([, trial]) => trial);
-  }
-
-  report(): unknown {
-    return this.#options.onProgress?.(this.outcomes.size, this.#trials.size, this.#failed);
-  }
+  if (tally.remaining().length === 0) return undefined;
+  const found = await findJob(work), earlier = found && await follow(found);
+  if (earlier?.queued || collect) return earlier;
+  await catchUp(); // A job may have ended since the store was read.
+  const left = tally.remaining();
+  return left.length === 0 || signal?.aborted ? earlier : await follow(await submit(work, left, slurm));
 }
 
 /** Runs what the store lacks, with options that have been checked. */
@@ -76,24 +74,23 @@ export async function resume(
   module: string | URL,
   options: ModuleSweepOptions,
 ): Promise<ModuleSweepResult<Fields, Fields>> {
-  const { seed, repeats, workers = 1, retryFailed, collect, signal } = options;
+  const { seed, repeats, workers = 1, slurm, collect, signal } = options;
   const path = locate(module), out = resolve(options.out), store = join(out, "store"), file = join(out, "results.csv");
   await openStore(store);
   using table = await claimFile(file); // A second sweep into this folder waits here.
   const { points, ...work } = await plan(path, store, options);
   const trials = points.map((point) => ({ point, seed: pointSeed(seed!, point) })), keys = trials.map(keyOf);
   const tally = new Tally(new Map(keys.map((key, k) => [key, trials[k]])), options);
-  for (const [key, outcome] of await readOutcomes(work.journals)) {
-    if ("record" in outcome || !retryFailed || collect) tally.add(key, outcome);
-  }
+  await tally.addStored(work.journals);
   const reused = keys.filter((key) => tally.outcomes.has(key)).length;
   if (reused < keys.length) await setAside(out, "results");
   if (reused < keys.length || repeats === undefined) await setAside(out, "summary");
   await tally.report();
 
+  const job = slurm ? await runOnSlurm(work, tally, options) : undefined;
   try {
     const onOutcome = (trial: Trial, outcome: Outcome): unknown => (tally.add(keyOf(trial), outcome), tally.report());
-    if (!collect) await runOnWorkers(work, tally.remaining(), { workers, onOutcome, signal });
+    if (!slurm && !collect) await runOnWorkers(work, tally.remaining(), { workers, onOutcome, signal });
   } catch (error) {
     if (!signal?.aborted) throw error;
   }
@@ -104,5 +101,5 @@ export async function resume(
   const result = tabulate(points, outcomes, repeats);
   if (result.summary) await replaceFile(join(out, "summary.csv"), sweepCsv(result.summary, []));
   await table.replace(sweepCsv(result.rows, [...points, ...result.completed]));
-  return { ...result, file, reused, pending: outcomes.filter((outcome) => outcome === notRun).length };
+  return { ...result, file, reused, job, pending: outcomes.filter((outcome) => outcome === notRun).length };
 }

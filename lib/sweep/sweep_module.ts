@@ -2,6 +2,8 @@
 import { checkNumber, describe, withDefaults } from "../checks.ts";
 import type { Fields, Grid } from "./grid.ts";
 import type { SweepResult } from "./results.ts";
+import type { SlurmJob } from "./slurm.ts";
+import { checkSlurmOptions, type SlurmOptions } from "./slurm_options.ts";
 import { SWEEP_DEFAULTS, type SweepOptions } from "./sweep.ts";
 
 /** The limits of the options that are numbers. That of `timeout`, about eleven days, is within what a timer counts. */
@@ -18,6 +20,8 @@ export interface ModuleSweepOptions extends SweepOptions {
   out: string;
   /** Points side by side, each in a process of its own. Default 1. */
   workers?: number;
+  /** Run as a Slurm job array, in place of workers. Default false. */
+  slurm?: boolean | SlurmOptions;
   /** A grid or a list of points in place of the module's. The points that are stored already do not run again. */
   grid?: Grid | readonly object[];
   /** The most seconds that one point may take. Default: no limit. */
@@ -36,6 +40,8 @@ export interface ModuleSweepResult<P, R> extends SweepResult<P, R> {
   reused: number;
   /** How many rows have not run yet. They are among `failed`. */
   pending: number;
+  /** The Slurm job that this call submitted, or found in the queue. */
+  job?: SlurmJob;
 }
 
 /**
@@ -63,6 +69,7 @@ export async function sweepModule<P extends object = Fields, R extends object = 
     ...SWEEP_DEFAULTS,
     out: "",
     workers: undefined,
+    slurm: false,
     grid: undefined,
     timeout: undefined,
     retryFailed: false,
@@ -73,6 +80,10 @@ export async function sweepModule<P extends object = Fields, R extends object = 
   }
   for (const name of Object.keys(LIMITS) as (keyof typeof LIMITS)[]) {
     if (settings[name] !== undefined) checkNumber(`Option "${name}"`, settings[name], LIMITS[name]);
+  }
+  if (typeof settings.slurm !== "boolean") checkSlurmOptions(settings.slurm!);
+  if (settings.slurm && settings.workers !== undefined) {
+    throw new RangeError('The options "slurm" and "workers" are both given; choose one');
   }
   return await (await import("./resume.ts")).resume(module, settings) as ModuleSweepResult<P, R>;
 }

@@ -1,5 +1,5 @@
 /**
- * The entry of every process that a sweep starts.
+ * The entry of every process that a sweep starts: a task of a Slurm array, which is given its file, or a worker.
  *
  * A worker's main thread runs the points, and a second thread listens to the parent. That one is awake even while a
  * point hangs, so a parent that is killed leaves no process behind.
@@ -14,6 +14,7 @@ async function listen(): Promise<void> {
 }
 
 if ("WorkerGlobalScope" in globalThis) listen();
+else if (import.meta.main && Deno.args.length > 0) await (await import("./slurm.ts")).runTask(Deno.args[0]);
 else if (import.meta.main) {
   const listener = new Worker(import.meta.url, { type: "module" });
   const requests = new ReadableStream<Uint8Array>({

@@ -1,0 +1,103 @@
+/** A sweep as a Slurm job array. Each task is a pool of one worker, which writes to the store like any other. */
+import { dirname, join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { range } from "../numerics/vectors.ts";
+import { decode, encode } from "./codec.ts";
+import { digest } from "./fingerprint.ts";
+import { runOnWorkers, type Work } from "./pool.ts";
+import { workerArguments } from "./program.ts";
+import { arrayLimit, queuedJob, sbatch } from "./slurm_commands.ts";
+import type { SlurmOptions } from "./slurm_options.ts";
+import { keyOf, readOutcomes, type Trial } from "./store.ts";
+
+/** Clusters limit a user's jobs, often to a few hundred, and count each task as one. */
+const DEFAULT_TASKS = 100;
+const FIRST_POLL_MS = 500;
+const LONGEST_POLL_MS = 30_000;
+/** How often in a row the controller may fail to answer before the wait is given up. */
+const QUEUE_ATTEMPTS = 5;
+
+/** A job array that was submitted. */
+export interface SlurmJob {
+  /** Slurm's id of the array. */
+  id: string;
+  /** Whether some of its tasks are still waiting or running. */
+  queued: boolean;
+  /** The folder under which each submission keeps its script and the logs of its tasks. */
+  folder: string;
+}
+
+/** A file with one task's share. */
+interface Task {
+  work: Work;
+  trials: Trial[];
+}
+
+/** The queue is asked by name, so a sweep finds its job even if it was killed before it learnt the id. */
+function jobName({ journals }: Work): string {
+  return `setpoint-${digest(journals).slice(0, 12)}`;
+}
+
+function jobsFolder({ journals }: Work): string {
+  return join(dirname(dirname(journals)), "slurm");
+}
+
+function shellWord(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+function script({ program }: Work, folder: string): string {
+  const task = `${shellWord(folder)}/"$SLURM_ARRAY_TASK_ID"`;
+  const command = [Deno.execPath(), ...workerArguments(program)].map(shellWord).join(" ");
+  return `#!/bin/sh\nexec >>${task}.log 2>&1\ncd ${shellWord(Deno.cwd())} || exit\nexec ${command} ${task}.json\n`;
+}
+
+/** Where Slurm writes its own messages, such as that of a time limit. No pattern can spell a path with a backslash. */
+function logPattern(folder: string): string {
+  return folder.includes("\\") ? "/dev/null" : join(folder.replaceAll("%", "%%"), "%a.log");
+}
+
+/** The job of this sweep that is still in the queue, if there is one. */
+export async function findJob(work: Work): Promise<SlurmJob | undefined> {
+  const id = await queuedJob(jobName(work));
+  return id === undefined ? undefined : { id, queued: true, folder: jobsFolder(work) };
+}
+
+/** Submits the trials. They are dealt out in turn, since neighbours in a grid tend to cost the same. */
+export async function submit(work: Work, trials: readonly Trial[], options: SlurmOptions): Promise<SlurmJob> {
+  const { partition, time, memory, tasks = DEFAULT_TASKS, sbatch: extra = [] } = options;
+  const count = Math.min(tasks, trials.length, await arrayLimit());
+  const folder = join(jobsFolder(work), new Date().toISOString().replaceAll(":", ""));
+  await Deno.mkdir(folder, { recursive: true });
+  for (const k of range(count)) {
+    const share = range(Math.ceil((trials.length - k) / count)).map((turn) => trials[k + turn * count]);
+    await Deno.writeTextFile(join(folder, `${k}.json`), encode({ work, trials: share } satisfies Task));
+  }
+  await Deno.writeTextFile(join(folder, "task.sh"), script(work, folder));
+  const flags = { partition, time, mem: memory, "job-name": jobName(work), array: `0-${count - 1}` };
+  const args = Object.entries({ ...flags, output: logPattern(folder), "open-mode": "append" })
+    .flatMap(([flag, value]) => value === undefined ? [] : [`--${flag}=${value}`]);
+  return { id: await sbatch([...extra, ...args], join(folder, "task.sh")), queued: true, folder: jobsFolder(work) };
+}
+
+/** Waits until the sweep's job has left the queue, and calls `onPoll` after each look. Aborting leaves the job running. */
+export async function waitForJob(work: Work, onPoll: () => Promise<void>, signal?: AbortSignal): Promise<void> {
+  for (let pause = FIRST_POLL_MS, failures = 0, queued = true; queued;) {
+    await delay(pause, undefined, { signal });
+    pause = Math.min(1.2 * pause, LONGEST_POLL_MS);
+    try {
+      queued = await findJob(work) !== undefined;
+      failures = 0;
+    } catch (error) {
+      if (++failures === QUEUE_ATTEMPTS) throw error;
+    }
+    await onPoll();
+  }
+}
+
+/** Runs one task of an array. One that Slurm has started again leaves out the points that have a record. */
+export async function runTask(file: string): Promise<void> {
+  const { work, trials } = decode<Task>(await Deno.readTextFile(file));
+  const stored = Deno.env.has("SLURM_RESTART_COUNT") ? await readOutcomes(work.journals) : undefined;
+  await runOnWorkers(work, trials.filter((trial) => !("record" in (stored?.get(keyOf(trial)) ?? {}))), { workers: 1 });
+}
