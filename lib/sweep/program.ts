@@ -58,15 +58,17 @@ function nearestConfig(folder: string): string | undefined {
   return found ?? (dirname(folder) === folder ? undefined : nearestConfig(dirname(folder)));
 }
 
-/** The imports of a configuration, with its relative paths made absolute. */
+/** The imports of a configuration or an import map, with its relative paths made absolute. */
 function importsOf(config: string): Imports {
   const keepText = (_: string, text?: string): string => text ?? "";
   const json = Deno.readTextFileSync(config) // Deno allows comments and trailing commas.
     .replace(/("(?:\\.|[^"\\])*")|\/\/.*|\/\*[^]*?\*\//g, keepText)
     .replace(/("(?:\\.|[^"\\])*")|,(?=\s*[}\]])/g, keepText);
   try {
-    const imports = Object.entries<string>(JSON.parse(json.trim() || "{}").imports ?? {});
-    return Object.fromEntries(imports.map(([name, target]) => [name, new URL(target, pathToFileURL(config)).href]));
+    const { imports, importMap } = JSON.parse(json.trim() || "{}"), base = pathToFileURL(config);
+    if (!imports && importMap) return importsOf(fileURLToPath(new URL(importMap, base)));
+    const absolute = (target: string): string => /^\.{0,2}\//.test(target) ? new URL(target, base).href : target;
+    return Object.fromEntries(Object.entries<string>(imports ?? {}).map((pair) => pair.map(absolute)));
   } catch (error) {
     throw new SyntaxError(`${config} cannot be read: ${messageOf(error)}`);
   }
