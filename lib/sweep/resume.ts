@@ -2,7 +2,6 @@
 import { existsSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { claimFile } from "../io/safe_file.ts";
 import { type Fields, pointSeed, pointsOf } from "./grid.ts";
 import { runOnWorkers, type Work } from "./pool.ts";
 import { inspectModule, withInputs } from "./program.ts";
@@ -19,6 +18,14 @@ function locate(module: string | URL): string {
   const path = module instanceof URL || module.startsWith("file:") ? fileURLToPath(module) : resolve(module);
   if (existsSync(path) && Deno.statSync(path).isFile) return Deno.realPathSync(path);
   throw new RangeError(`There is no file ${path}; give a module that exports "grid" and "run"`);
+}
+
+/** Keeps a second sweep out of the folder, until the file is closed or the process ends. */
+async function occupy(out: string, store: string): Promise<Disposable> {
+  const lock = await Deno.open(join(store, ".running"), { write: true, create: true });
+  if (await lock.tryLock(true)) return lock;
+  lock.close();
+  throw new Error(`Another sweep is running in ${out}; wait for it, collect what it has so far, or use another folder`);
 }
 
 /** Loads the module in a worker, so that this process holds no copy of it that an edit would leave behind. */
@@ -77,7 +84,7 @@ export async function resume(
   const { seed, repeats, workers = 1, slurm, collect, signal } = options;
   const path = locate(module), out = resolve(options.out), store = join(out, "store"), file = join(out, "results.csv");
   await openStore(store);
-  using table = await claimFile(file); // A second sweep into this folder waits here.
+  using _lock = collect ? undefined : await occupy(out, store);
   const { points, ...work } = await plan(path, store, options);
   const trials = points.map((point) => ({ point, seed: pointSeed(seed!, point) })), keys = trials.map(keyOf);
   const tally = new Tally(new Map(keys.map((key, k) => [key, trials[k]])), options);
@@ -100,6 +107,6 @@ export async function resume(
   const notRun = { error: "The point has not run yet" }, outcomes = keys.map((key) => stored.get(key) ?? notRun);
   const result = tabulate(points, outcomes, repeats);
   if (result.summary) await replaceFile(join(out, "summary.csv"), sweepCsv(result.summary, []));
-  await table.replace(sweepCsv(result.rows, [...points, ...result.completed]));
+  await replaceFile(file, sweepCsv(result.rows, [...points, ...result.completed]));
   return { ...result, file, reused, job, pending: outcomes.filter((outcome) => outcome === notRun).length };
 }

@@ -103,3 +103,15 @@ Deno.test("an aborted sweep writes what it has, and stopOnFailure names the poin
     /failed at {"x":3}: The run returned 7/,
   );
 });
+
+Deno.test("a second sweep into a busy folder is refused, but may collect", async () => {
+  using folder = scratch({ "m.ts": "export const grid = { x: [1] }, run = () => ({ y: 1 });" });
+  const collected = [];
+  await start(folder, {
+    async onProgress(done) {
+      await assert.rejects(start(folder), /Another sweep is running/);
+      if (done === 1) collected.push(...(await start(folder, { collect: true })).rows);
+    },
+  });
+  assert.deepEqual(collected, [{ x: 1, y: 1 }]);
+});
