@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, scratch, setpoint } from "../helpers.ts";
 
@@ -65,4 +66,16 @@ Deno.test("sweep refuses bad input with exit code 2, and names the cause", async
     assert.match(stderr, message);
     assert.equal(code, 2, stderr);
   }
+});
+
+Deno.test("an edit to the library runs the points again, even in a file that is read and not imported", async () => {
+  using library = scratch(), folder = scratch({ "m.ts": "export const grid = { x: [1] }, run = () => ({});" });
+  for (const name of ["lib", "data", "deno.json", "deno.lock"]) {
+    cpSync(join(ROOT, name), join(library.path, name), { recursive: true });
+  }
+  const reused = async (root) =>
+    JSON.parse((await setpoint(["sweep", "m.ts", "--out", "out", "--json"], { cwd: folder.path, root })).stdout).reused;
+  assert.deepEqual([await reused(ROOT), await reused(library.path)], [0, 1]);
+  Deno.writeTextFileSync(join(library.path, "lib/plants/reservoir/flow.wasm"), "\0", { append: true });
+  assert.equal(await reused(library.path), 0);
 });
