@@ -1,6 +1,6 @@
 /**
  * A sweep: `run` is called for every combination in `grid`, and its record becomes a row of the results.
- * Run it with `deno task setpoint sweep sweep.ts --out results`. A second run repeats only what an edit has changed.
+ * Run it with `deno task sweep --workers 2`. A second run repeats nothing that has finished, unless the code is edited.
  */
 import { sum } from "setpoint";
 import { evaluationsToReach, redrawnWells, runField } from "setpoint/studies";

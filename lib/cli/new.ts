@@ -12,6 +12,8 @@ const TASKS = {
   sweep: "deno run -A setpoint/cli sweep sweep.ts --out results",
 };
 
+const IGNORED = "report/\n.setpoint-cache/\n.ipynb_checkpoints/\n";
+
 /** Makes a study that runs as it stands. It writes over nothing. */
 export async function newStudy(
   path: string,
@@ -34,11 +36,12 @@ export async function newStudy(
     join(folder, "deno.json"),
     JSON.stringify({ tasks: TASKS, ...linkingConfig() }, null, 2) + "\n",
   );
+  if (!existsSync(join(folder, ".gitignore"))) await Deno.writeTextFile(join(folder, ".gitignore"), IGNORED);
   const advice = [
     `Made ${folder}. In that folder:`,
     "  deno task lab      opens study.ipynb in JupyterLab",
     "  deno task report   runs it, and writes report/study.html",
-    "  deno task sweep    runs sweep.ts on every core, and writes results/results.csv",
+    "  deno task sweep    runs sweep.ts, and writes results/results.csv",
   ];
   console.log(json ? JSON.stringify({ folder, files }, null, 2) : advice.join("\n"));
 }

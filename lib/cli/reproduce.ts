@@ -62,7 +62,14 @@ export async function reproduce(
   const runs = await mapSideBySide(notebooks, workers, async ({ name, notebook }): Promise<NotebookRun> => {
     const onCell = (cell: number, cells: number): void => status.update(name, cell, cells),
       path = join(NOTEBOOKS, name);
-    const execution = await executeNotebook(notebook, path, { cellSeconds, quick, onCell, signal, picturesHere: true })
+    const execution = await executeNotebook(notebook, path, {
+      cellSeconds,
+      quick,
+      onCell,
+      signal,
+      picturesHere: true,
+      env: { SETPOINT_NO_CACHE: "1" },
+    })
       .catch((error) => notStarted(notebook, messageOf(error))); // Its shortened form may name a parameter that is gone.
     await writeIntoReport(out, { name, execution });
     if (refresh && !execution.failure) await writeWhole(path, serialiseNotebook(execution.notebook));

@@ -21,6 +21,8 @@ export interface ExecuteOptions {
   overrides?: ReadonlyMap<string, string>;
   /** Whether this process draws the figures' pictures. Over several notebooks, that saves loading a renderer in each. */
   picturesHere?: boolean;
+  /** More variables for the kernel's environment. */
+  env?: Readonly<Record<string, string>>;
   /** Called before each code cell, with its number among all cells. */
   onCell?: (cell: number, cells: number) => void;
   signal?: AbortSignal;
@@ -56,7 +58,11 @@ async function addPictures({ outputs = [] }: Cell): Promise<void> {
 
 async function runCells(cells: Cell[], path: string, options: ExecuteOptions): Promise<Execution["failure"]> {
   const { cellSeconds, quick, onCell, signal } = options, workingFolder = dirname(resolve(path));
-  const env = { [QUICK_VARIABLE]: quick ? "1" : "", [PICTURES_LATER_VARIABLE]: options.picturesHere ? "1" : "" };
+  const env = {
+    ...options.env,
+    [QUICK_VARIABLE]: quick ? "1" : "",
+    [PICTURES_LATER_VARIABLE]: options.picturesHere ? "1" : "",
+  };
   const collector = new OutputCollector();
   let number = 0, count = 0;
   try {

@@ -49,6 +49,7 @@ Deno.test("every command has help with an example", async () => {
       ["run"],
       ["lab"],
       ["new"],
+      ["sweep"],
       ["simulate"],
       ["fit"],
       ["allocate"],
