@@ -1,13 +1,14 @@
 /** `setpoint lab`. */
 import { dirname, join } from "node:path";
-import { nearestConfig } from "../runner/config.ts";
+import { PACKAGED } from "../io/installation.ts";
+import { discoveredConfig } from "../runner/config.ts";
 import { openLab } from "../runner/lab.ts";
-import { PACKAGED, PROJECT_ROOT } from "../runner/project.ts";
+import { PROJECT_ROOT } from "../runner/project.ts";
 import { interruption } from "./terminal.ts";
 
 /** The study that the user stands in, which is a folder whose configuration imports Setpoint, or else the papers. */
 function folderToOpen(): string {
-  const config = nearestConfig(Deno.cwd());
+  const config = discoveredConfig(Deno.cwd());
   const isStudy = config && /"setpoint"\s*:\s*"file:/.test(Deno.readTextFileSync(config));
   if (isStudy) return dirname(config);
   if (!PACKAGED) return join(PROJECT_ROOT, "notebooks");

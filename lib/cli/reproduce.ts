@@ -43,13 +43,19 @@ export async function reproduce(
   letters: string[],
   { quick, extensions, guides, out, jobs, timeout, refresh, json }: Options,
 ): Promise<void> {
-  const chapters = chooseChapters(letters, { extensions, guides });
+  const chapters = chooseChapters(letters, { extensions, guides }).map((chapter) => ({
+    ...chapter,
+    names: namesIn(chapter),
+  }));
   const cellSeconds = cellSecondsOption(timeout), started = performance.now();
   const workers = jobs === undefined
     ? navigator.hardwareConcurrency
     : numberOption("--jobs", jobs, { min: 1, integer: true });
   const notebooks = await Promise.all(
-    chapters.flatMap(namesIn).map(async (name) => ({ name, notebook: await readNotebook(join(NOTEBOOKS, name)) })),
+    chapters.flatMap(({ names }) => names).map(async (name) => ({
+      name,
+      notebook: await readNotebook(join(NOTEBOOKS, name)),
+    })),
   );
   const status = new StatusLine(),
     signal = interruption();
@@ -76,12 +82,8 @@ export async function reproduce(
     status.finish(name, `${execution.failure ? "FAILED " : "done   "}  ${name} (${execution.seconds.toFixed(1)} s)`);
     return { name, execution };
   });
-  const sections = chapters.map((chapter) => {
-    return {
-      title: chapter.title,
-      claims: chapter.claims,
-      runs: runs.filter(({ name }) => namesIn(chapter).includes(name)),
-    };
+  const sections = chapters.map(({ title, claims, names }) => {
+    return { title, claims, runs: runs.filter(({ name }) => names.includes(name)) };
   }).filter(({ claims, runs }) => claims.length + runs.length > 0);
   const seconds = (performance.now() - started) / 1000;
   const report: Report = {

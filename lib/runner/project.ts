@@ -18,9 +18,6 @@ export function versions(): Record<string, string> {
   return { Setpoint: VERSION, Deno: deno, V8: v8, TypeScript: typescript, ...Object.fromEntries(packages) };
 }
 
-/** Whether this is the package, which is JavaScript under node_modules, and not a clone. */
-export const PACKAGED: boolean = import.meta.url.endsWith(".js");
-
 /** The folder for what Setpoint keeps between runs. */
 export function cacheFolder(): string {
   return join(Deno.env.get("XDG_CACHE_HOME") || join(homedir(), ".cache"), "setpoint");

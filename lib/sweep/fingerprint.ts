@@ -4,9 +4,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { messageOf } from "../checks.ts";
-
-/** Whether this is the package's JavaScript, and not a checkout. */
-export const PACKED: boolean = !import.meta.url.endsWith(".ts");
+import { PACKAGED } from "../io/installation.ts";
 
 /** The folder that holds the library's `lib` and `data`. */
 export function libraryRoot(): string {
@@ -20,7 +18,7 @@ export function digest(content: string | Uint8Array): string {
 
 /** The whole library: code, compiled kernels, the studies' data, and the list that pins its packages. */
 export function libraryPaths(): string[] {
-  return ["lib", "data", PACKED ? "package.json" : "deno.json"].map((name) => join(libraryRoot(), name))
+  return ["lib", "data", PACKAGED ? "package.json" : "deno.json"].map((name) => join(libraryRoot(), name))
     .filter((path) => existsSync(path));
 }
 

@@ -4,7 +4,8 @@ import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { messageOf } from "../checks.ts";
-import { digest, digestPath, libraryPaths, libraryRoot, PACKED } from "./fingerprint.ts";
+import { moduleUrl, nearestConfig, PACKAGED, publicImports } from "../io/installation.ts";
+import { digest, digestPath, libraryPaths, libraryRoot } from "./fingerprint.ts";
 import { replaceFile } from "./store.ts";
 
 /** All that a process needs to load a module, and to tell whether it is still the same. */
@@ -34,7 +35,7 @@ interface Graph {
 
 type Imports = Record<string, string>;
 
-const WORKER = new URL(import.meta.url.endsWith(".ts") ? "./worker.ts" : "./worker.js", import.meta.url);
+const WORKER = moduleUrl("sweep/worker");
 
 /** The arguments to Deno that start the worker's entry file for a program. */
 export function workerArguments({ config }: Program): string[] {
@@ -51,11 +52,6 @@ async function graphOf(url: URL, config: string): Promise<Graph> {
 
 function resolves({ modules }: Graph): boolean {
   return modules.every(({ dependencies = [] }) => dependencies.every(({ code }) => code?.error === undefined));
-}
-
-function nearestConfig(folder: string): string | undefined {
-  const found = ["deno.json", "deno.jsonc"].map((name) => join(folder, name)).find((path) => existsSync(path));
-  return found ?? (dirname(folder) === folder ? undefined : nearestConfig(dirname(folder)));
 }
 
 /** The imports of a configuration or an import map, with its relative paths made absolute. */
@@ -76,18 +72,12 @@ function importsOf(config: string): Imports {
 
 /** Writes a configuration in which "setpoint" is this library, beside the user's own imports. */
 async function writeConfig(store: string, own: string | undefined): Promise<string> {
-  const entry = (folder: string): string => new URL(`../${folder}mod.${PACKED ? "js" : "ts"}`, import.meta.url).href;
-  const entries = {
-    "setpoint": entry(""),
-    "setpoint/studies": entry("studies/"),
-    "setpoint/notebook": entry("notebook/"),
-  };
   const [config, lock] = ["deno.json", "deno.lock"].map((name) => join(libraryRoot(), name));
-  const packages = !PACKED && existsSync(config) ? importsOf(config) : {};
+  const packages = !PACKAGED && existsSync(config) ? importsOf(config) : {};
   const content = {
-    imports: { ...packages, ...entries, ...(own && importsOf(own)) },
+    imports: { ...packages, ...publicImports(), ...(own && importsOf(own)) },
     scopes: { [new URL("..", import.meta.url).href]: packages },
-    nodeModulesDir: PACKED ? "manual" : "none",
+    nodeModulesDir: PACKAGED ? "manual" : "none",
   };
   // A copy, since Deno adds the module's own packages to it.
   if (existsSync(lock) && !existsSync(join(store, "deno.lock"))) {
@@ -102,7 +92,7 @@ async function configure(module: URL, store: string): Promise<{ config: string; 
   const own = nearestConfig(dirname(fileURLToPath(module)));
   if (own) {
     const graphs = await Promise.all([module, WORKER].map((url) => graphOf(url, own))).catch(() => undefined);
-    const findsPackages = !PACKED || existsSync(join(dirname(own), "package.json"));
+    const findsPackages = !PACKAGED || existsSync(join(dirname(own), "package.json"));
     if (findsPackages && graphs?.every(resolves)) return { config: own, graph: graphs[0] };
   }
   const config = await writeConfig(store, own);

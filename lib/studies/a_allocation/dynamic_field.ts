@@ -7,6 +7,7 @@ import { range, sum } from "../../numerics/vectors.ts";
 import { type DynamicWell, gasLiftModel } from "../../plants/gas_lift_well/mod.ts";
 import { table1Wells } from "../c_learning_mpc/mod.ts";
 import { type KnownField, tabulatedOptimum } from "./other_fields.ts";
+import { learningMpcInputs } from "../c_learning_mpc/mod.ts";
 
 /** A field whose curves are the steady states of dynamic wells. Gas and oil are in kg/s. */
 export interface DynamicField extends KnownField {
@@ -18,7 +19,7 @@ export interface DynamicField extends KnownField {
 }
 
 /** Paper C's control step, s. */
-const INTERVAL = 36;
+const INTERVAL = learningMpcInputs.interval.value;
 /** Assumed limits of a well's lift gas, kg/s. */
 const MIN = 0.3, MAX = 4;
 

@@ -5,6 +5,7 @@ import { createKalmanFilter, type Estimate, type KalmanFilter } from "../../nume
 import { createSimulator, type Model } from "../../numerics/optimal_control/mod.ts";
 import type { Random } from "../../numerics/random.ts";
 import { type DynamicWell, gasLiftModel } from "../../plants/gas_lift_well/mod.ts";
+import { learningMpcInputs } from "../c_learning_mpc/mod.ts";
 
 /** The noise and the priors of the extension, each with its unit and origin. */
 export const estimationInputs: typeof inputs = inputs;
@@ -18,7 +19,7 @@ export interface WellObserver {
   read(state: readonly number[], random: Random): Record<string, number>;
 }
 
-const INTERVAL = 36;
+const INTERVAL = learningMpcInputs.interval.value;
 
 /** Three pressures in each well, and the field's gas and oil rates. */
 function sensorsOf(wells: number, noise: number): Record<string, { formula: string; noise: number }> {
