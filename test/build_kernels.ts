@@ -16,6 +16,9 @@ const FLAGS = [
   "simd",
   "--importMemory",
   "--noExportMemory",
+  // Deno checks each access in code: twice, unless the memory is known to be longer than the access's offset.
+  "--initialMemory",
+  "1",
 ];
 
 // Both warnings are about hosts and 64-bit addresses that the kernels never meet.

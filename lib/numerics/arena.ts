@@ -4,9 +4,15 @@ const PAGE = 65_536, MAX_PAGES = 65_535;
 
 const modules = new Map<string, WebAssembly.Module>();
 
+/** The functions of a compiled file, working on the given memory. */
+export function loadKernels<Exports>(file: URL, memory: WebAssembly.Memory): Exports {
+  if (!modules.has(file.href)) modules.set(file.href, new WebAssembly.Module(Deno.readFileSync(file)));
+  return new WebAssembly.Instance(modules.get(file.href)!, { env: { memory } }).exports as Exports;
+}
+
 /** Hands out arrays, one after the other. Memory that is never written takes no room. */
 export class Arena {
-  readonly #memory = new WebAssembly.Memory({ initial: 0 });
+  readonly #memory = new WebAssembly.Memory({ initial: 1 });
   #used = 0;
 
   constructor(bytes = 0) {
@@ -40,8 +46,7 @@ export class Arena {
 
   /** The functions of a compiled file, working on this memory. */
   kernels<Exports>(file: URL): Exports {
-    if (!modules.has(file.href)) modules.set(file.href, new WebAssembly.Module(Deno.readFileSync(file)));
-    return new WebAssembly.Instance(modules.get(file.href)!, { env: { memory: this.#memory } }).exports as Exports;
+    return loadKernels(file, this.#memory);
   }
 
   /** Arrays begin on cache lines. */

@@ -107,11 +107,11 @@ export function compile<Name extends string>(
   g: Graph,
   routines: Record<Name, Routine>,
   { size, stride = 0 }: { size: number; stride?: number },
-): { memory: Float64Array; kernels: Record<Name, Kernel> } {
+): { store: WebAssembly.Memory; memory: Float64Array; kernels: Record<Name, Kernel> } {
   const scratch = new Scratch(size + size % 2);
   const pieces = Object.values<Routine>(routines).map((routine) => emit(g, routine, stride, scratch));
-  const store = new WebAssembly.Memory({ initial: Math.ceil(BYTES * scratch.end / PAGE) });
-  const memory = new Float64Array(store.buffer), functions = instantiate(pieces.flat(), store);
+  const { store, functions } = instantiate(pieces.flat(), Math.ceil(BYTES * scratch.end / PAGE));
+  const memory = new Float64Array(store.buffer);
   for (const [value, offset] of scratch.constants) memory.fill(value, offset, offset + 2);
   const kernels = Object.keys(routines).map((name, i): [string, Kernel] => {
     const own = functions.splice(0, pieces[i].length);
@@ -119,5 +119,5 @@ export function compile<Name extends string>(
       for (let j = 0; j < own.length; j++) own[j](BYTES * first, BYTES * second);
     }];
   });
-  return { memory, kernels: Object.fromEntries(kernels) as Record<Name, Kernel> };
+  return { store, memory, kernels: Object.fromEntries(kernels) as Record<Name, Kernel> };
 }

@@ -72,13 +72,20 @@ const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes
 const list = (items: number[][]): number[] => unsigned(items.length).concat(...items);
 const text = (name: string): number[] => sized([...new TextEncoder().encode(name)]);
 
-/** Makes the functions callable. They share the given memory. */
-export function instantiate(bodies: Body[], memory: WebAssembly.Memory): ((first: number, second: number) => void)[] {
+/**
+ * Makes the functions callable, on a new memory of so many pages. Deno checks every access against the memory's size in
+ * code, and a size that is fixed in the module makes most of those checks needless and the others cheap.
+ */
+export function instantiate(
+  bodies: Body[],
+  pages: number,
+): { store: WebAssembly.Memory; functions: ((first: number, second: number) => void)[] } {
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   const types = [[0x60, 2, 0x7f, 0x7f, 0], [0x60, 1, F64, 1, F64], [0x60, 2, F64, F64, 1, F64]];
   const imports = IMPORTS.map((name) => [...text("Math"), ...text(name), 0, name === "pow" ? 2 : 1]);
   const sections: [number, number[][]][] = [
     [1, types],
-    [2, [...imports, [...text("host"), ...text("memory"), 2, 0, 0]]],
+    [2, [...imports, [...text("host"), ...text("memory"), 2, 1, ...unsigned(pages), ...unsigned(pages)]]],
     [3, bodies.map(() => [0])],
     [7, bodies.map((_, i) => [...text(String(i)), 0, ...unsigned(IMPORTS.length + i)])],
     [10, bodies.map(({ type, locals, code }) => sized([1, ...unsigned(locals), type].concat(code, 0x0b)))],
@@ -86,5 +93,5 @@ export function instantiate(bodies: Body[], memory: WebAssembly.Memory): ((first
   const bytes = [0, 97, 115, 109, 1, 0, 0, 0].concat(...sections.map(([id, items]) => [id].concat(sized(list(items)))));
   const host = { Math: Math as unknown as WebAssembly.ModuleImports, host: { memory } };
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(bytes)), host);
-  return bodies.map((_, i) => exports[i] as (first: number, second: number) => void);
+  return { store: memory, functions: bodies.map((_, i) => exports[i] as (first: number, second: number) => void) };
 }

@@ -53,7 +53,10 @@ export interface Layout extends Sizes {
   /** The Lagrangian's gradient in w, and in θ. */
   gradient: number;
   sensitivity: number;
-  /** From the Riccati recursion: the rows of [K k], the lower triangle of P, p, and the least pivot. */
+  /**
+   * From the Riccati recursion: the rows of [K k], the lower triangle of P, p, and the least pivot.
+   * The last three must follow each other, since the looped recursion reads them as one triangle.
+   */
   gain: number;
   curvature: number;
   tilt: number;

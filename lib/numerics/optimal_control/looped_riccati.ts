@@ -1,90 +1,93 @@
-/** One stage back in the Riccati recursion, by loops. It gives what `unrolledBackward` gives, for models of any size. */
-import type { Kernel } from "../derivatives/compile.ts";
-import { type Graph, ZERO } from "../derivatives/graph.ts";
+/**
+ * The Riccati recursion by loops. It gives what the written-out one gives, for models of any size.
+ *
+ * A constant 1 is put between the states and the inputs, y = (Δx, 1, Δu), so that vectors become rows of the matrices:
+ * m of M, p of P, f of F, and k of the gain. A stage is then M + Fᵀ P F, and the elimination of its inputs.
+ */
+import { loadKernels } from "../arena.ts";
+import { type Kernel, type Routine, writesAt } from "../derivatives/compile.ts";
+import { type Graph, type Node, ONE, ZERO } from "../derivatives/graph.ts";
 import { columnsOf } from "../derivatives/matrices.ts";
-import { type Layout, triangle } from "./layout.ts";
+import { range } from "../vectors.ts";
+import type { Layout } from "./layout.ts";
+import { stageModel } from "./riccati.ts";
 import type { Stage } from "./stage.ts";
 
-/** The memory that the stages share, and the routine that leaves a stage's own model at `offset` in its record. */
-interface Setting {
-  memory: Float64Array;
-  stride: number;
-  assemble: Kernel;
-  offset: number;
-}
+/** The functions of riccati.as.ts. */
+type Loops = Record<
+  "congruence" | "scatter" | "eliminate" | "applyGain" | "applyCostToGo",
+  (...addresses: number[]) => number
+>;
 
-/** target[to + i] += factor · source[from + i], for i below `count`. */
-function addRun(
-  target: Float64Array,
-  to: number,
-  factor: number,
-  source: Float64Array,
-  from: number,
-  count: number,
-): void {
-  for (let i = 0; i < count; i++) target[to + i] += factor * source[from + i];
-}
+const BYTES = 8;
 
-/** Builds the kernel. */
-export function loopedBackward(
-  g: Graph,
-  stage: Stage,
-  at: Layout,
-  { memory, stride, assemble, offset }: Setting,
-): Kernel {
-  const { nx, nu } = at, n = nx + nu, width = nx + 1;
-  // The entries of F that are not zero. Each is a constant, or is stored in the record.
-  const entries = columnsOf(stage.F, n).flatMap((column, j) =>
-    column.flatMap((node, i) =>
-      node === ZERO ? [] : [{ i, j, value: g.nodes[node].value, at: g.nodes[node].slot?.offset ?? -1 }]
-    )
-  );
-  const P = new Float64Array(nx * nx), q = new Float64Array(nx);
-  const FtP = new Float64Array(n * nx), PF = new Float64Array(nx * n);
+/** The recursion for the stages before the last. */
+export class LoopedRiccati {
+  /** Stores the entries of F and then of M that are not zero, after the stage's own part of the record. */
+  readonly assembly: Routine;
+  /** The numbers that it needs outside the records. */
+  readonly workSize: number;
+  readonly #at: Layout;
+  readonly #offset: number;
+  /** The length of a row of the two work matrices, and their number of rows. */
+  readonly #pitch: number;
+  /** F's column starts and rows, the places of M's entries, and the numbers from 0 on. */
+  readonly #lists: number[][];
 
-  /** M += Fᵀ P F and m += Fᵀ (p + P f), with P and p from the next record. */
-  function addCostToGo(record: number, M: number, m: number): void {
-    for (let i = 0; i < nx; i++) {
-      q[i] = memory[record + stride + at.tilt + i];
-      for (let j = 0; j < nx; j++) {
-        P[i * nx + j] = memory[record + stride + at.curvature + triangle(i, j)];
-        q[i] += P[i * nx + j] * memory[m + n + j];
-      }
-    }
-    FtP.fill(0);
-    for (const { i, j, value, at } of entries) addRun(FtP, j * nx, at < 0 ? value : memory[record + at], P, i * nx, nx);
-    for (let i = 0; i < nx; i++) for (let j = 0; j < n; j++) PF[i * n + j] = FtP[j * nx + i];
-    for (const { i, j, value, at } of entries) {
-      const entry = at < 0 ? value : memory[record + at];
-      addRun(memory, M + triangle(j), entry, PF, i * n, j + 1);
-      memory[m + j] += entry * q[i];
-    }
+  constructor(g: Graph, stage: Stage, at: Layout) {
+    const { nx, nu } = at, { M, m } = stageModel(g, stage, at), pitch = 8 * Math.ceil((nx + 1 + nu) / 8);
+    const nonZero = (line: Node[]): number[] => range(line.length).filter((i) => line[i] !== ZERO);
+    const F = columnsOf(stage.F, nx + nu).toSpliced(nx, 0, [...stage.f, ONE]), rows = F.map(nonZero);
+    const own = M.map((row, i) => i < nx ? row : row.toSpliced(nx, 0, m[i])).toSpliced(nx, 0, m.slice(0, nx));
+    const starts = [0];
+    for (const { length } of rows) starts.push(starts.at(-1)! + length);
+    const places = own.flatMap((row, i) => nonZero(row).map((j) => BYTES * (i * pitch + j)));
+    this.assembly = { writes: writesAt(stage.size, [...F, ...own].flat().filter((node) => node !== ZERO)) };
+    this.#lists = [starts, rows.flat(), places, range(pitch)];
+    this.workSize = 2 * pitch ** 2 + 8 + Math.ceil(this.#lists.flat().length / 2);
+    [this.#at, this.#offset, this.#pitch] = [at, stage.size, pitch];
   }
 
-  return (record) => {
-    const M = record + offset, m = M + triangle(n);
-    assemble(record);
-    addCostToGo(record, M, m);
-    let least = Infinity;
-    for (let i = n - 1; i >= nx; i--) {
-      const row = M + triangle(i);
-      least = Math.min(least, memory[row + i]);
-      for (let r = 0; r < i; r++) {
-        const ratio = memory[row + r] / memory[row + i];
-        addRun(memory, M + triangle(r), -ratio, memory, row, r + 1);
-        memory[m + r] -= ratio * memory[m + i];
-      }
-    }
-    for (let i = 0; i < nu; i++) {
-      const row = M + triangle(nx + i), gain = record + at.gain + i * width, factor = -1 / memory[row + nx + i];
-      for (let c = 0; c < nx; c++) memory[gain + c] = factor * memory[row + c];
-      memory[gain + nx] = factor * memory[m + nx + i];
-      for (let r = 0; r < i; r++) {
-        addRun(memory, gain, factor * memory[row + nx + r], memory, record + at.gain + r * width, width);
-      }
-    }
-    memory.copyWithin(record + at.curvature, M, M + triangle(nx));
-    memory.copyWithin(record + at.tilt, m, m + nx);
-    memory[record + at.pivot] = least;
-  };
+  /**
+   * The steps back and forward, with the work's numbers from the index `work` on. `assemble` is the compiled `assembly`.
+   * `feedBack` leaves Δu and the costate's step in a record that has its Δx.
+   */
+  bind(
+    store: WebAssembly.Memory,
+    { work, stride, assemble }: { work: number; stride: number; assemble: Kernel },
+  ): { backward: Kernel; feedBack: Kernel } {
+    const loops = loadKernels<Loops>(new URL("./riccati.wasm", import.meta.url), store);
+    const { nx, nu, curvature, gain, pivot, step, costateStep } = this.#at, size = nx + 1, n = size + nu;
+    const pitch = BYTES * this.#pitch, M = 64 * Math.ceil(work / 8), G = M + pitch * this.#pitch;
+    let end = G + pitch * this.#pitch;
+    const [starts, rows, places, counting] = this.#lists.map((list) => {
+      new Int32Array(store.buffer, end).set(list);
+      return (end += 4 * list.length) - 4 * list.length;
+    });
+    const memory = new Float64Array(store.buffer), [, { length: inF }, { length: inM }] = this.#lists;
+    return {
+      backward: (record) => {
+        const here = BYTES * record, F = here + BYTES * this.#offset;
+        assemble(record);
+        loops.congruence(size, n, here + BYTES * (stride + curvature), starts, rows, F, M, G, pitch);
+        loops.scatter(M, inM, places, F + BYTES * inF);
+        // The pivot's field is the corner of P, which matters to no other entry.
+        memory[record + pivot] = loops.eliminate(
+          size,
+          n,
+          M,
+          G,
+          pitch,
+          counting,
+          here + BYTES * curvature,
+          here + BYTES * gain,
+        );
+      },
+      feedBack: (record) => {
+        const here = BYTES * record, dx = here + BYTES * step;
+        loops.applyGain(nx, nu, here + BYTES * gain, dx, dx + BYTES * nx);
+        loops.applyCostToGo(nx, here + BYTES * curvature, dx, here + BYTES * costateStep);
+      },
+    };
+  }
 }

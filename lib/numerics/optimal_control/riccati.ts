@@ -19,7 +19,7 @@ interface Quadratic {
 }
 
 /** A stage's own model, with its rows eliminated: M = H + δ I + Jᵀ W J, and m = ∇L + Jᵀ W e. */
-function stageModel(g: Graph, stage: Stage, at: Layout): Quadratic {
+export function stageModel(g: Graph, stage: Stage, at: Layout): Quadratic {
   const field = (offset: number): Node[] => stage.rows.map((row) => g.variable("record", row.at + offset));
   const n = stage.H.length, J = columnsOf(stage.J, n), W = field(STIFFNESS), e = field(OFFSET);
   const WJ = J.map((column) => column.map((entry, r) => g.mul(W[r], entry))), shift = g.variable("shared", at.shift);
@@ -72,22 +72,24 @@ export function unrolledBackward(g: Graph, stage: Stage, at: Layout): Routine {
   };
 }
 
-/** A stage's own model for the looped recursion. It is stored from `offset` on: M's lower triangle, m, then f. */
-export function assembly(g: Graph, stage: Stage, at: Layout, offset: number): Routine {
-  const { M, m } = stageModel(g, stage, at);
-  return { writes: writesAt(offset, [...M.flat(), ...m, ...stage.f]) };
-}
-
-/** One stage forward: from its Δx, the rest of its step and the next Δx. The next record is `stride` further on. */
-export function forward(g: Graph, stage: Stage, at: Layout, stride: number): Routine {
-  const { nx } = at, dx = g.variables("record", at.step, nx), { P, p } = costToGo(g, at, "record");
-  const gain = range(stage.H.length - nx).map((i) => g.variables("record", at.gain + i * (nx + 1), nx + 1));
-  const du = apply(g, gain, [...dx, ONE]), dw = [...dx, ...du], dz = plus(g, stage.z0, apply(g, stage.S, dw));
+/**
+ * One stage forward: from its Δx, the rest of its step and the next Δx. The next record is `stride` further on. With
+ * `fedBack`, Δu and the costate's step are in the record already.
+ */
+export function forward(g: Graph, stage: Stage, at: Layout, stride: number, fedBack = false): Routine {
+  const { nx } = at, nu = stage.H.length - nx, dx = g.variables("record", at.step, nx), writes: [number, Node][] = [];
+  let du = g.variables("record", at.step + nx, nu);
+  if (!fedBack) {
+    const { P, p } = costToGo(g, at, "record");
+    du = apply(g, range(nu).map((i) => g.variables("record", at.gain + i * (nx + 1), nx + 1)), [...dx, ONE]);
+    writes.push(...writesAt(at.step + nx, du), ...writesAt(at.costateStep, plus(g, p, apply(g, P, dx))));
+  }
+  const dw = [...dx, ...du], dz = plus(g, stage.z0, apply(g, stage.S, dw));
   return {
     writes: [
-      ...writesAt(at.step + nx, [...du, ...dz]),
+      ...writes,
+      ...writesAt(at.step + nx + nu, dz),
       ...writesAt(stride + at.step, plus(g, stage.f, apply(g, stage.F, dw))),
-      ...writesAt(at.costateStep, plus(g, p, apply(g, P, dx))),
       ...stage.rows.map((row, r) => [row.at + CHANGE, g.dot(stage.J[r], dw)] as const),
       [at.slope, g.dot(stage.costGradient, [...dw, ...dz])],
     ],

@@ -1,10 +1,10 @@
 /** A compiled problem: its memory, and the sweeps over its stages. No sweep allocates. */
 import { compile, type Kernel } from "../derivatives/compile.ts";
 import { Graph, type Node } from "../derivatives/graph.ts";
-import { type Layout, layOut, triangle } from "./layout.ts";
-import { loopedBackward } from "./looped_riccati.ts";
+import { type Layout, layOut } from "./layout.ts";
+import { LoopedRiccati } from "./looped_riccati.ts";
 import type { ParsedProblem } from "./problem.ts";
-import { assembly, forward, lastBackward, unrolledBackward } from "./riccati.ts";
+import { forward, lastBackward, unrolledBackward } from "./riccati.ts";
 import { deriveInitialCost, deriveStage, type Stage } from "./stage.ts";
 import { unknownsOf } from "./transcription.ts";
 
@@ -37,6 +37,7 @@ export class Workspace {
   readonly graph = new Graph();
   readonly #stages: [Stage, Stage];
   readonly #kernels: Record<Sweep | "backward" | "forward", [Kernel, Kernel]>;
+  readonly #feedBack?: Kernel;
   readonly #initialCost: () => Float64Array;
 
   constructor(readonly problem: ParsedProblem, maxUnrolled = MAX_UNROLLED) {
@@ -48,10 +49,12 @@ export class Workspace {
         `Collocation needs ${this.owners.length} unknowns in a step, and at most 1000 are possible; use fewer substeps`,
       );
     }
-    const at = this.at = layOut({ nx, nu, nz: this.owners.length, np }), unrolled = nx + nu <= maxUnrolled;
+    const at = this.at = layOut({ nx, nu, nz: this.owners.length, np });
     const [path, last] = this.#stages = [deriveStage(g, problem, at, false), deriveStage(g, problem, at, true)];
-    const stride = this.stride = path.size + (unrolled ? 0 : triangle(nx + nu) + 2 * nx + nu);
-    const initial = horizon * stride + last.size, size = at.first + initial + 1 + nx + np;
+    const looped = nx + nu > maxUnrolled ? new LoopedRiccati(g, path, at) : undefined;
+    const stride = this.stride = path.size + (looped?.assembly.writes.length ?? 0);
+    const initial = horizon * stride + last.size, work = at.first + initial + 1 + nx + np;
+    const size = work + (looped?.workSize ?? 0);
     this.horizon = horizon;
     this.discounts = new Float64Array(horizon + 1).map((_, k) => Math.max(problem.discount ** k, LEAST_DISCOUNT));
     this.emphasis = this.discounts.map((discount) => Math.min(1, 10 * discount));
@@ -62,31 +65,32 @@ export class Workspace {
         } MB for this model, and the limit is ${MAX_MEGABYTES}; shorten it`,
       );
     }
-    const { memory, kernels } = compile(g, {
+    const { store, memory, kernels } = compile(g, {
       values: path.values,
       lastValues: last.values,
       derivatives: path.derivatives,
       lastDerivatives: last.derivatives,
       sensitivities: path.sensitivities,
       lastSensitivities: last.sensitivities,
-      backward: unrolled ? unrolledBackward(g, path, at) : assembly(g, path, at, path.size),
+      backward: looped?.assembly ?? unrolledBackward(g, path, at),
       lastBackward: lastBackward(g, last, at),
-      forward: forward(g, path, at, stride),
-      lastForward: forward(g, last, at, stride),
+      forward: forward(g, path, at, stride, !!looped),
+      lastForward: forward(g, last, at, stride, !!looped),
       initialCost: deriveInitialCost(g, problem, at, initial),
     }, { size, stride });
-    const setting = { memory, stride, assemble: kernels.backward, offset: path.size };
+    const loops = looped?.bind(store, { work, stride, assemble: kernels.backward });
+    this.#feedBack = loops?.feedBack;
     this.memory = memory;
     this.#kernels = {
       values: [kernels.values, kernels.lastValues],
       derivatives: [kernels.derivatives, kernels.lastDerivatives],
       sensitivities: [kernels.sensitivities, kernels.lastSensitivities],
-      backward: [unrolled ? kernels.backward : loopedBackward(g, path, at, setting), kernels.lastBackward],
+      backward: [loops?.backward ?? kernels.backward, kernels.lastBackward],
       forward: [kernels.forward, kernels.lastForward],
     };
     this.#initialCost = (): Float64Array => {
       kernels.initialCost(at.first);
-      return memory.subarray(at.first + initial, size);
+      return memory.subarray(at.first + initial, work);
     };
   }
 
@@ -139,8 +143,10 @@ export class Workspace {
   /** The forward recursion, which leaves the step in the records. */
   substitute(): void {
     const { memory, at } = this, [path, last] = this.#kernels.forward;
-    for (let k = 0; k < this.horizon; k++) path(this.record(k));
-    last(this.record(this.horizon));
+    for (let k = 0; k <= this.horizon; k++) {
+      this.#feedBack?.(this.record(k)); // The last stage's gain is never written, so its Δu stays 0.
+      (k < this.horizon ? path : last)(this.record(k));
+    }
     memory.fill(0, at.first + at.costateStep, at.first + at.costateStep + at.nx); // No equation gives x₀.
   }
 }
