@@ -8,7 +8,11 @@ import config from "../deno.json" with { type: "json" };
 import { filesUnder, ROOT, scratch } from "./helpers.ts";
 
 /** Entries that are started as programs, and never imported. */
-const PROGRAMS = { "./cli": "./lib/cli/main.ts", "./worker": "./lib/sweep/worker.ts" };
+const PROGRAMS = {
+  "./cli": "./lib/cli/main.ts",
+  "./worker": "./lib/sweep/worker.ts",
+  "./thread": "./lib/sweep/thread.ts",
+};
 const ONLY_FOR_TESTS = /^(@types\/|fast-check$|playwright-core$)/;
 
 async function run(program, args, cwd) {

@@ -2,17 +2,7 @@
 import { quoted } from "../checks.ts";
 import { digest } from "./fingerprint.ts";
 import type { Fields } from "./grid.ts";
-import { outerNames } from "./outer_names.ts";
-
-/** The globals in lower case that count as built in. Others, such as `name`, are more likely a user's variable. */
-const BUILT_IN =
-  /^(undefined|globalThis|console|performance|crypto|structuredClone|parse(Float|Int)|is(NaN|Finite)|(set|clear)(Timeout|Interval))$/;
-
-function isBuiltIn(name: string): boolean {
-  const global = Object.getOwnPropertyDescriptor(globalThis, name);
-  // A function that a cell declares is a global too, but an enumerable one.
-  return BUILT_IN.test(name) || name === "Deno" || (/^[A-Z]/.test(name) && global !== undefined && !global.enumerable);
-}
+import { isBuiltIn, outerNames } from "./outer_names.ts";
 
 /** A variable of a notebook's cells. They are in the global scope, which only evaluation reaches. */
 function cellVariable(name: string): { value: unknown } | undefined {

@@ -31,14 +31,38 @@ function used(node: Node, declared: string[]): string[] {
   return children(node).flatMap((one) => used(one, own)).filter((name) => name !== "arguments" && !own.includes(name));
 }
 
+/** Whether a function's source is hidden, as that of a built-in or a bound one is. */
+export function isNative(source: string): boolean {
+  return /\{\s*\[native code\]\s*\}$/.test(source);
+}
+
+function parse(text: string): Node {
+  return parseExpression(text, { sourceType: "module", errorRecovery: true }) as unknown as Node;
+}
+
+/** The source of a function, a method or a class, as an expression. A method is none by itself. */
+export function asExpression(source: string): string {
+  try {
+    parse(source);
+    return source;
+  } catch {
+    return `Object.values({${source}})[0]`;
+  }
+}
+
 /** The outer names in the source of a function, a method or a class. Native code has none. */
 export function outerNames(source: string): string[] {
-  if (/\{\s*\[native code\]\s*\}$/.test(source)) return [];
-  const parse = (text: string): Node =>
-    parseExpression(text, { sourceType: "module", errorRecovery: true }) as unknown as Node;
-  try {
-    return [...new Set(used(parse(source), []))];
-  } catch {
-    return [...new Set(used(parse(`{${source}}`), []))]; // A method is no expression by itself.
-  }
+  if (isNative(source)) return [];
+  return [...new Set(used(parse(asExpression(source) === source ? source : `{${source}}`), []))];
+}
+
+/** The globals in lower case that count as built in. Others, such as `name`, are more likely a user's variable. */
+const BUILT_IN =
+  /^(undefined|globalThis|console|performance|crypto|structuredClone|parse(Float|Int)|is(NaN|Finite)|(set|clear)(Timeout|Interval))$/;
+
+/** Whether a name is the runtime's own, and so the same everywhere. */
+export function isBuiltIn(name: string): boolean {
+  const global = Object.getOwnPropertyDescriptor(globalThis, name);
+  // A function that a cell declares is a global too, but an enumerable one.
+  return BUILT_IN.test(name) || name === "Deno" || (/^[A-Z]/.test(name) && global !== undefined && !global.enumerable);
 }

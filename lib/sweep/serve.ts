@@ -9,7 +9,7 @@ import type { Fields } from "./grid.ts";
 import type { Program } from "./program.ts";
 import { type Description, MARK, type Request } from "./protocol.ts";
 import { Journal, linesOf, type Trial } from "./store.ts";
-import { type Run, runPoint } from "./sweep.ts";
+import { type Run, runPoint } from "./runner.ts";
 
 interface SweepModule {
   grid?: Description["grid"];

@@ -1,18 +1,10 @@
 /** Running a function over a grid of parameters. */
-import { describe, messageOf, withDefaults } from "../checks.ts";
-import { type Random, seededRandom } from "../numerics/random.ts";
+import { checkNumber, describe, messageOf, withDefaults } from "../checks.ts";
 import { type Fields, type Grid, isRecord, type Point, pointSeed, pointsOf } from "./grid.ts";
 import { type Outcome, type SweepResult, tabulate } from "./results.ts";
+import { type Functions, type PointContext, type Run, type Runner, runnerOf } from "./runner.ts";
 
-/** What a run gets beside its point. */
-export interface PointContext {
-  /** The point's own seed. */
-  seed: number;
-  /** Random numbers from that seed. */
-  random: Random;
-}
-
-/** Options of {@link sweep}. */
+/** The options that all sweeps have. */
 export interface SweepOptions {
   /** The seed from which each point's own is derived. Default 1. */
   seed?: number;
@@ -26,6 +18,22 @@ export interface SweepOptions {
   signal?: AbortSignal;
 }
 
+/** Options of {@link sweep}. */
+export interface FunctionSweepOptions<Prepared = undefined> extends SweepOptions {
+  /**
+   * Points side by side, each worker a thread. "auto" is the variable SETPOINT_WORKERS, or else the number of cores.
+   * The run then sees copies of `uses` and nothing else, and returns plain data. Default: the run is called as it is.
+   */
+  workers?: number | "auto";
+  /** With `workers`: all that the run and `prepare` take from outside themselves, also through your own functions. */
+  uses?: object;
+  /** Makes what the points share, such as a compiled MPC, once in each worker. The run's context has it as `prepared`. */
+  prepare?: () => Prepared | Promise<Prepared>;
+}
+
+/** The limits on a number of workers. */
+export const WORKERS = { min: 1, max: 512, integer: true } as const;
+
 /** What holds for the options that are left out. */
 export const SWEEP_DEFAULTS: SweepOptions = {
   seed: 1,
@@ -35,31 +43,45 @@ export const SWEEP_DEFAULTS: SweepOptions = {
   signal: undefined,
 };
 
-/** The function that a sweep runs at each point. */
-export type Run<P, R> = (point: P, context: PointContext) => R | Promise<R>;
-
-/** Runs one point with its own seed, and checks the record. */
-export async function runPoint(run: Run<Fields, unknown>, point: Fields, seed: number): Promise<Fields> {
-  // A copy, so that a run which changes its point changes no other.
-  const record = await run(structuredClone(point), { seed, random: seededRandom(seed) });
-  if (!isRecord(record)) {
-    throw new TypeError(`The run returned ${describe(record)}; return a record, such as { total: 3.5 }`);
-  }
-  for (const [name, value] of Object.entries(point)) {
-    if (Object.hasOwn(record, name) && JSON.stringify(record[name]) !== JSON.stringify(value)) {
-      throw new RangeError(`The run returned another value for the parameter "${name}"; give the result its own name`);
-    }
-  }
-  return { ...record };
-}
-
 /** The error of `stopOnFailure`. */
 export function failureAt(point: Fields, cause: unknown): Error {
   return new Error(`The sweep failed at ${describe(point)}: ${messageOf(cause)}`, { cause });
 }
 
+function countWorkers(workers: number | "auto"): number {
+  const variable = workers === "auto" ? Deno.env.get("SETPOINT_WORKERS") : undefined;
+  if (workers === "auto" && !variable) return Math.min(navigator.hardwareConcurrency, WORKERS.max);
+  const count = variable ? Number(variable) || variable : workers;
+  checkNumber(variable ? "The variable SETPOINT_WORKERS" : 'Option "workers", unless it is "auto",', count, WORKERS);
+  return count;
+}
+
+/** Hands the points out in order. With `stopOnFailure` it throws for the first in that order, however many run at once. */
+async function share(points: readonly Fields[], runners: readonly Runner[], options: SweepOptions): Promise<Outcome[]> {
+  const { seed, stopOnFailure, onProgress, signal } = options, seeds = points.map((point) => pointSeed(seed!, point));
+  const outcomes = new Array<Outcome>(points.length), causes: unknown[] = [];
+  let next = 0, done = 0, failed = 0;
+  await Promise.all(runners.map(async (runner) => {
+    while (next < points.length && causes.length === 0) {
+      const k = next++;
+      try {
+        signal?.throwIfAborted();
+        outcomes[k] = { record: await runner(points[k], seeds[k]) };
+      } catch (cause) {
+        if (stopOnFailure) return void (causes[k] = cause);
+        outcomes[k] = { error: messageOf(cause) };
+        failed++;
+      }
+      await onProgress?.(++done, points.length, failed);
+    }
+  }));
+  const first = causes.findIndex((_, k) => k in causes);
+  if (first >= 0) throw failureAt(points[first], causes[first]);
+  return outcomes;
+}
+
 /**
- * Runs a function at every point of a grid, one after another, and gathers the records that it returns.
+ * Runs a function at every point of a grid, and gathers the records that it returns.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -69,37 +91,42 @@ export function failureAt(point: Fields, cause: unknown): Error {
  * assert.deepEqual(rows[3], { x: 2, power: 3, y: 8 });
  * ```
  */
-export function sweep<const G extends Grid, R extends object>(
+export function sweep<const G extends Grid, R extends object, Prepared = undefined>(
   grid: G,
-  run: Run<Point<G>, R>,
-  options?: SweepOptions,
+  run: Run<Point<G>, R, PointContext & { prepared: Prepared }>,
+  options?: FunctionSweepOptions<Prepared>,
 ): Promise<SweepResult<Point<G>, R>>;
-/** Runs a function at each point of a list, one after another, and gathers the records that it returns. */
-export function sweep<P extends object, R extends object>(
+/** Runs a function at each point of a list, and gathers the records that it returns. */
+export function sweep<P extends object, R extends object, Prepared = undefined>(
   points: readonly P[],
-  run: Run<P, R>,
-  options?: SweepOptions,
+  run: Run<P, R, PointContext & { prepared: Prepared }>,
+  options?: FunctionSweepOptions<Prepared>,
 ): Promise<SweepResult<P, R>>;
 export async function sweep(
   grid: unknown,
-  run: Run<never, object>,
-  options: SweepOptions = {},
+  run: Run<never, object, never>,
+  options: FunctionSweepOptions<unknown> = {},
 ): Promise<SweepResult<object, object>> {
-  const { seed, repeats, stopOnFailure, onProgress, signal } = withDefaults("sweep", options, SWEEP_DEFAULTS);
+  const defaults = { ...SWEEP_DEFAULTS, workers: undefined, uses: {}, prepare: undefined };
+  const { workers, uses, prepare, ...settings } = withDefaults<typeof options>("sweep", options, defaults);
   if (typeof run !== "function") throw new TypeError(`The run is ${describe(run)}; give a function of a point`);
-  const points = pointsOf(grid, repeats), seeds = points.map((point) => pointSeed(seed!, point));
-  const outcomes: Outcome[] = [];
-  let failed = 0;
-  for (const [k, point] of points.entries()) {
-    try {
-      signal?.throwIfAborted();
-      outcomes.push({ record: await runPoint(run as Run<Fields, object>, point, seeds[k]) });
-    } catch (cause) {
-      if (stopOnFailure) throw failureAt(point, cause);
-      outcomes.push({ error: messageOf(cause) });
-      failed++;
-    }
-    await onProgress?.(k + 1, points.length, failed);
+  if (prepare !== undefined && typeof prepare !== "function") {
+    throw new TypeError(`Option "prepare" is ${describe(prepare)}; give a function`);
   }
-  return tabulate(points, outcomes, repeats);
+  if (!isRecord(uses)) {
+    throw new TypeError(`Option "uses" is ${describe(uses)}; give a record, such as { steps, mean }`);
+  }
+  const points = pointsOf(grid, settings.repeats), functions = { run, prepare } as Functions;
+  const ended = new AbortController();
+  try {
+    const runners = workers === undefined
+      ? [await runnerOf(() => functions)]
+      : await (await import("./threads.ts")).startRunners(functions, uses, {
+        count: Math.min(countWorkers(workers), points.length),
+        signal: settings.signal ? AbortSignal.any([settings.signal, ended.signal]) : ended.signal,
+      });
+    return tabulate(points, await share(points, runners, settings), settings.repeats);
+  } finally {
+    ended.abort();
+  }
 }

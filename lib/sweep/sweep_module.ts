@@ -4,13 +4,13 @@ import type { Fields, Grid } from "./grid.ts";
 import type { SweepResult } from "./results.ts";
 import type { SlurmJob } from "./slurm.ts";
 import { checkSlurmOptions, type SlurmOptions } from "./slurm_options.ts";
-import { SWEEP_DEFAULTS, type SweepOptions } from "./sweep.ts";
+import { SWEEP_DEFAULTS, type SweepOptions, WORKERS } from "./sweep.ts";
 
 /** The limits of the options that are numbers. That of `timeout`, about eleven days, is within what a timer counts. */
 export const LIMITS = {
   seed: { integer: true },
   repeats: { min: 1, integer: true },
-  workers: { min: 1, max: 512, integer: true },
+  workers: WORKERS,
   timeout: { above: 0, max: 1e6 },
 } as const;
 

@@ -1,0 +1,77 @@
+/** Runners on threads, for a sweep of a function. Unlike a module's processes, they start in a tenth of a second. */
+import { moduleUrl } from "../io/installation.ts";
+import { range } from "../numerics/vectors.ts";
+import { decode } from "./codec.ts";
+import type { Fields } from "./grid.ts";
+import { pack } from "./pack.ts";
+import { type Functions, openParcel, type Parcel, type Runner } from "./runner.ts";
+
+/** What a thread is sent. */
+export type ThreadRequest = { parcel: Parcel } | { point: Fields; seed: number };
+
+/** Its answer to a request, or something that it prints meanwhile. */
+export type ThreadReply =
+  | { answer: string }
+  | { error: string }
+  | { level: "log" | "info" | "warn" | "error"; text: string };
+
+/** A thread, which lives until the signal fires or an error escapes in it. */
+class Thread {
+  readonly #worker = new Worker(moduleUrl("sweep/thread"), { type: "module" });
+  #pending?: PromiseWithResolvers<string>;
+  ended = false;
+
+  constructor(signal: AbortSignal) {
+    this.#worker.onmessage = ({ data }: MessageEvent<ThreadReply>) => {
+      if ("level" in data) console[data.level]("%s", data.text);
+      else if ("error" in data) this.#pending?.reject(new Error(data.error));
+      else this.#pending?.resolve(data.answer);
+    };
+    this.#worker.onerror = (event) => {
+      event.preventDefault();
+      this.#end(new Error(event.message));
+    };
+    signal.addEventListener("abort", () => this.#end(signal.reason));
+  }
+
+  #end(reason: unknown): void {
+    this.ended = true;
+    this.#worker.terminate();
+    this.#pending?.reject(reason);
+  }
+
+  ask(request: ThreadRequest): Promise<string> {
+    this.#worker.postMessage(request);
+    return (this.#pending = Promise.withResolvers()).promise;
+  }
+}
+
+async function threadRunner(parcel: Parcel, signal: AbortSignal): Promise<Runner> {
+  async function start(): Promise<Thread> {
+    signal.throwIfAborted();
+    const thread = new Thread(signal);
+    await thread.ask({ parcel });
+    return thread;
+  }
+  // An early abort is no error of the sweep's: its points are recorded as not run.
+  let thread = await start().catch((error) => signal.aborted ? undefined : Promise.reject(error));
+  return async (point, seed) => {
+    if (!thread || thread.ended) thread = await start();
+    return decode(await thread.ask({ point, seed }));
+  };
+}
+
+/**
+ * Runners that have prepared, and whose threads end when the signal fires. A single one needs no thread. It still runs
+ * the packed functions, so that a sweep which works with one worker works, and gives the same, with many.
+ */
+export async function startRunners(
+  functions: Functions,
+  uses: Fields,
+  { count, signal }: { count: number; signal: AbortSignal },
+): Promise<Runner[]> {
+  const parcel = await pack(functions, uses);
+  if (count > 1) return await Promise.all(range(count).map(() => threadRunner(parcel, signal)));
+  const runner = await openParcel(parcel);
+  return [async (point, seed) => decode(await runner(point, seed))];
+}
