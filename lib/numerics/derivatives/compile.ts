@@ -11,6 +11,8 @@ export interface Routine {
   writes: readonly (readonly [offset: number, node: Node])[];
   /** Whether it is run on two records at once. */
   paired?: boolean;
+  /** Nodes that an earlier routine has stored, each with the variable from which it is read and not computed again. */
+  given?: ReadonlyMap<Node, Node>;
 }
 
 /** Runs a routine on the record at one index of the memory or, if it is paired, at two, which may be the same. */
@@ -41,12 +43,14 @@ class Scratch {
   }
 }
 
-function emit(g: Graph, { writes, paired = false }: Routine, stride: number, scratch: Scratch): Body[] {
-  const set = paired ? PAIRED : SCALAR, targets = Map.groupBy(writes, ([, node]) => node);
-  const order = g.cone([...targets.keys()]).filter((node) => g.nodes[node].a >= 0 || targets.has(node));
+function emit(g: Graph, { writes, paired = false, given }: Routine, stride: number, scratch: Scratch): Body[] {
+  const set = paired ? PAIRED : SCALAR, source = (node: Node): Node => given?.get(node) ?? node;
+  const targets = Map.groupBy(writes, ([, node]) => source(node));
+  const order = g.cone([...targets.keys()], (node) => source(node) === node)
+    .filter((node) => g.nodes[node].a >= 0 || targets.has(node));
   const pieceOf = new Map(order.map((node, i) => [node, Math.floor(i / PIECE)])), carried = new Map<Node, number>();
   for (const node of order) {
-    for (const operand of [g.nodes[node].a, g.nodes[node].b]) {
+    for (const operand of [source(g.nodes[node].a), source(g.nodes[node].b)]) {
       const crosses = operand >= 0 && g.nodes[operand].a >= 0 && pieceOf.get(operand) !== pieceOf.get(node);
       if (crosses && !carried.has(operand)) carried.set(operand, scratch.take());
     }
@@ -76,7 +80,7 @@ function emit(g: Graph, { writes, paired = false }: Routine, stride: number, scr
       return locals.get(node)!;
     };
     const compute = (node: Node): number[] => {
-      const { op, a, b } = g.nodes[node], operands = b < 0 ? [get(a)] : [get(a), get(b)];
+      const { op, a, b } = g.nodes[node], operands = b < 0 ? [get(source(a))] : [get(source(a)), get(source(b))];
       if (op === "hold") return operands[0];
       if (op === "gate") return [operands[1], get(ZERO), operands[0], get(ZERO), set.greater, set.keep].flat();
       if (!IMPORTS.includes(op)) return operands[0].concat(operands[1] ?? [], set[op as keyof typeof set]);

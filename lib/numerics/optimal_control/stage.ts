@@ -11,6 +11,7 @@ import { type Routine, writesAt } from "../derivatives/compile.ts";
 import { gradient, hessian, jacobian } from "../derivatives/differentiate.ts";
 import { type Graph, type Node, ONE, ZERO } from "../derivatives/graph.ts";
 import { apply, columnsOf, congruence, factorise, type Matrix, plus } from "../derivatives/matrices.ts";
+import { IMPORTS } from "../derivatives/wasm.ts";
 import { Allocator, DUAL, Handover, type Layout, ROW_SIZE, VALUE } from "./layout.ts";
 import type { Symbols } from "./model.ts";
 import type { ParsedProblem, Row } from "./problem.ts";
@@ -39,6 +40,7 @@ export interface Stage extends Linearisation {
   rows: { row: Row; at: number }[];
   /** The length of its record. */
   size: number;
+  /** The other two need this one to have run at the same point. */
   values: Routine;
   derivatives: Routine;
   sensitivities: Routine;
@@ -133,15 +135,18 @@ export function deriveStage(g: Graph, problem: ParsedProblem, at: Layout, last: 
     ...writesAt(at.defect, [...defects, ...G]),
     ...rows.map((row, j) => [row.at + VALUE, limits[j]] as const),
   ];
+  // A call to `Math` takes as long as some hundred operations, so the later routines read its result from the record.
+  const calls = g.cone(values.map(([, node]) => node)).filter((node) => IMPORTS.includes(g.nodes[node].op));
+  const results = new Handover(g, space), given = new Map(calls.map((node) => [node, results.vector([node])[0]]));
   const stationarity = writesAt(at.gradient, plus(g, apply(g, Gw, nu), dPartial));
   const inTheta = gradient(g, lagrangian, g.variables("shared", at.theta, at.np));
   return {
     ...linearisation,
     rows,
     size: space.end,
-    values: { writes: values, paired },
-    derivatives: { writes: [...handover.writes, ...stationarity], paired },
-    sensitivities: { writes: writesAt(at.sensitivity, inTheta), paired },
+    values: { writes: [...values, ...results.writes], paired },
+    derivatives: { writes: [...handover.writes, ...stationarity], paired, given },
+    sensitivities: { writes: writesAt(at.sensitivity, inTheta), paired, given },
   };
 }
 

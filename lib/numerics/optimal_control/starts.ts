@@ -134,6 +134,7 @@ export function chooseCostFactor(space: Workspace, placed: readonly PlacedRow[])
   if (space.problem.costScale) return 1 / space.problem.costScale;
   for (const { at } of placed) space.memory[at + DUAL] = 0;
   setWeights(space, 1);
+  space.evaluate("values");
   space.evaluate("derivatives");
   let slope = 0, curvature = 0;
   for (let k = 0; k <= space.horizon; k++) {
