@@ -97,7 +97,7 @@ function emit(g: Graph, { writes, paired = false, given }: Routine, stride: numb
         else for (const lane of [0, 1]) code.push(GET, lane, ...value, ...LANES.store, ...at(offset), lane);
       }
     }
-    return { type: paired ? V128 : F64, locals: locals.size, code };
+    return { type: paired ? V128 : F64, locals: locals.size, code: new Uint8Array(code) };
   }
 
   return Array.from(

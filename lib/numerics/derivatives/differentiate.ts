@@ -109,12 +109,13 @@ function accumulate(g: Graph, sums: Map<Node, Node>, key: Node, term: Node): voi
 
 /** A row for each output and a column for each variable, by one reverse sweep for each row. */
 export function jacobian(g: Graph, outputs: readonly Node[], variables: readonly Node[]): Node[][] {
-  const matters = dependence(g, variables);
+  const matters = dependence(g, variables), known = new Map<Node, ReturnType<typeof edges>>();
   return outputs.map((output) => {
     const adjoints = new Map([[output, ONE]]);
     for (const node of g.cone([output], matters).reverse()) {
       const adjoint = adjoints.get(node) ?? ZERO;
-      for (const { to, first } of edges(g, node, matters)) accumulate(g, adjoints, to, g.mul(adjoint, first));
+      if (!known.has(node)) known.set(node, edges(g, node, matters));
+      for (const { to, first } of known.get(node)!) accumulate(g, adjoints, to, g.mul(adjoint, first));
     }
     return variables.map((variable) => adjoints.get(variable) ?? ZERO);
   });

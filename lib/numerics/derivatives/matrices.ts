@@ -9,6 +9,11 @@ export function columnsOf(matrix: Matrix, count: number): Node[][] {
   return Array.from({ length: count }, (_, j) => matrix.map((row) => row[j]));
 }
 
+/** The indices of the entries that are not zero. */
+export function support(vector: readonly Node[]): number[] {
+  return [...vector.keys()].filter((i) => vector[i] !== ZERO);
+}
+
 /** A matrix times a vector. */
 export function apply(g: Graph, matrix: Matrix, vector: readonly Node[]): Node[] {
   return matrix.map((row) => g.dot(row, vector));

@@ -65,12 +65,21 @@ export const IMPORTS: readonly string[] = [...BORROWED, "pow"];
 export interface Body {
   type: number;
   locals: number;
-  code: number[];
+  code: Uint8Array;
 }
 
-const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
-const list = (items: number[][]): number[] => unsigned(items.length).concat(...items);
-const text = (name: string): number[] => sized([...new TextEncoder().encode(name)]);
+type Bytes = ArrayLike<number>;
+
+/** The parts, one after another. A large model's code would take eight times the room as a plain list. */
+function joined(parts: readonly Bytes[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((total, { length }) => total + length, 0));
+  parts.reduce((end, part) => (whole.set(part, end), end + part.length), 0);
+  return whole;
+}
+
+const sized = (bytes: Bytes): Uint8Array => joined([unsigned(bytes.length), bytes]);
+const list = (items: Bytes[]): Uint8Array => joined([unsigned(items.length), ...items]);
+const text = (name: string): Uint8Array => sized(new TextEncoder().encode(name));
 
 /**
  * Makes the functions callable, on a new memory of so many pages. Deno checks every access against the memory's size in
@@ -83,15 +92,18 @@ export function instantiate(
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   const types = [[0x60, 2, 0x7f, 0x7f, 0], [0x60, 1, F64, 1, F64], [0x60, 2, F64, F64, 1, F64]];
   const imports = IMPORTS.map((name) => [...text("Math"), ...text(name), 0, name === "pow" ? 2 : 1]);
-  const sections: [number, number[][]][] = [
+  const sections: [number, Bytes[]][] = [
     [1, types],
     [2, [...imports, [...text("host"), ...text("memory"), 2, 1, ...unsigned(pages), ...unsigned(pages)]]],
     [3, bodies.map(() => [0])],
     [7, bodies.map((_, i) => [...text(String(i)), 0, ...unsigned(IMPORTS.length + i)])],
-    [10, bodies.map(({ type, locals, code }) => sized([1, ...unsigned(locals), type].concat(code, 0x0b)))],
+    [10, bodies.map(({ type, locals, code }) => sized(joined([[1, ...unsigned(locals), type], code, [0x0b]])))],
   ];
-  const bytes = [0, 97, 115, 109, 1, 0, 0, 0].concat(...sections.map(([id, items]) => [id].concat(sized(list(items)))));
+  const bytes = joined([
+    [0, 97, 115, 109, 1, 0, 0, 0],
+    ...sections.flatMap(([id, items]) => [[id], sized(list(items))]),
+  ]);
   const host = { Math: Math as unknown as WebAssembly.ModuleImports, host: { memory } };
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(bytes)), host);
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), host);
   return { store: memory, functions: bodies.map((_, i) => exports[i] as (first: number, second: number) => void) };
 }

@@ -4,90 +4,53 @@
  * A constant 1 is put between the states and the inputs, y = (Δx, 1, Δu), so that vectors become rows of the matrices:
  * m of M, p of P, f of F, and k of the gain. A stage is then M + Fᵀ P F, and the elimination of its inputs.
  */
-import { loadKernels } from "../arena.ts";
-import { type Kernel, type Routine, writesAt } from "../derivatives/compile.ts";
-import { type Graph, type Node, ONE, ZERO } from "../derivatives/graph.ts";
-import { columnsOf } from "../derivatives/matrices.ts";
+import { type Kernel, writesAt } from "../derivatives/compile.ts";
+import { type Graph, ONE, ZERO } from "../derivatives/graph.ts";
+import { columnsOf, support } from "../derivatives/matrices.ts";
 import { range } from "../vectors.ts";
-import type { Layout } from "./layout.ts";
-import { stageModel } from "./riccati.ts";
+import type { Allocator, Layout } from "./layout.ts";
+import { type Plan, type Recursion, recursionOf, type Site } from "./recursion.ts";
+import { follow, lastBackward, stageModel } from "./riccati.ts";
+import { BYTES, loadLoops, padded, placeLists, roomFor, startsOf } from "./riccati_loops.ts";
 import type { Stage } from "./stage.ts";
 
-/** The functions of riccati.as.ts. */
-type Loops = Record<
-  "congruence" | "scatter" | "eliminate" | "applyGain" | "applyCostToGo",
-  (...addresses: number[]) => number
->;
+/** Plans the recursion. A written-out routine stores the entries of F and M that are not zero, and loops do the rest. */
+export function planLooped(g: Graph, [path, last]: Stage[], at: Layout, fields: Allocator): Plan {
+  const { nx, nu } = at, size = nx + 1, n = size + nu, pitch = padded(n), { M, m } = stageModel(g, path, at);
+  const F = columnsOf(path.F, nx + nu).toSpliced(nx, 0, [...path.f, ONE]), rowsOfF = F.map(support);
+  const own = M.map((row, i) => i < nx ? row : row.toSpliced(nx, 0, m[i])).toSpliced(nx, 0, m.slice(0, nx));
+  const placesInM = own.flatMap((row, i) => support(row).map((j) => BYTES * (i * pitch + j)));
+  const lists = [startsOf(rowsOfF), rowsOfF.flat(), placesInM, range(n)];
+  const entries = [...F, ...own].flat().filter((node) => node !== ZERO), offset = fields.take(entries.length);
 
-const BYTES = 8;
-
-/** The recursion for the stages before the last. */
-export class LoopedRiccati {
-  /** Stores the entries of F and then of M that are not zero, after the stage's own part of the record. */
-  readonly assembly: Routine;
-  /** The numbers that it needs outside the records. */
-  readonly workSize: number;
-  readonly #at: Layout;
-  readonly #offset: number;
-  /** The length of a row of the two work matrices, and their number of rows. */
-  readonly #pitch: number;
-  /** F's column starts and rows, the places of M's entries, and the numbers from 0 on. */
-  readonly #lists: number[][];
-
-  constructor(g: Graph, stage: Stage, at: Layout) {
-    const { nx, nu } = at, { M, m } = stageModel(g, stage, at), pitch = 8 * Math.ceil((nx + 1 + nu) / 8);
-    const nonZero = (line: Node[]): number[] => range(line.length).filter((i) => line[i] !== ZERO);
-    const F = columnsOf(stage.F, nx + nu).toSpliced(nx, 0, [...stage.f, ONE]), rows = F.map(nonZero);
-    const own = M.map((row, i) => i < nx ? row : row.toSpliced(nx, 0, m[i])).toSpliced(nx, 0, m.slice(0, nx));
-    const starts = [0];
-    for (const { length } of rows) starts.push(starts.at(-1)! + length);
-    const places = own.flatMap((row, i) => nonZero(row).map((j) => BYTES * (i * pitch + j)));
-    this.assembly = { writes: writesAt(stage.size, [...F, ...own].flat().filter((node) => node !== ZERO)) };
-    this.#lists = [starts, rows.flat(), places, range(pitch)];
-    this.workSize = 2 * pitch ** 2 + 8 + Math.ceil(this.#lists.flat().length / 2);
-    [this.#at, this.#offset, this.#pitch] = [at, stage.size, pitch];
-  }
-
-  /**
-   * The steps back and forward, with the work's numbers from the index `work` on. `assemble` is the compiled `assembly`.
-   * `feedBack` leaves Δu and the costate's step in a record that has its Δx.
-   */
-  bind(
-    store: WebAssembly.Memory,
-    { work, stride, assemble }: { work: number; stride: number; assemble: Kernel },
-  ): { backward: Kernel; feedBack: Kernel } {
-    const loops = loadKernels<Loops>(new URL("./riccati.wasm", import.meta.url), store);
-    const { nx, nu, curvature, gain, pivot, step, costateStep } = this.#at, size = nx + 1, n = size + nu;
-    const pitch = BYTES * this.#pitch, M = 64 * Math.ceil(work / 8), G = M + pitch * this.#pitch;
-    let end = G + pitch * this.#pitch;
-    const [starts, rows, places, counting] = this.#lists.map((list) => {
-      new Int32Array(store.buffer, end).set(list);
-      return (end += 4 * list.length) - 4 * list.length;
-    });
-    const memory = new Float64Array(store.buffer), [, { length: inF }, { length: inM }] = this.#lists;
-    return {
-      backward: (record) => {
-        const here = BYTES * record, F = here + BYTES * this.#offset;
-        assemble(record);
-        loops.congruence(size, n, here + BYTES * (stride + curvature), starts, rows, F, M, G, pitch);
-        loops.scatter(M, inM, places, F + BYTES * inF);
-        // The pivot's field is the corner of P, which matters to no other entry.
-        memory[record + pivot] = loops.eliminate(
-          size,
-          n,
-          M,
-          G,
-          pitch,
-          counting,
-          here + BYTES * curvature,
-          here + BYTES * gain,
-        );
-      },
-      feedBack: (record) => {
-        const here = BYTES * record, dx = here + BYTES * step;
-        loops.applyGain(nx, nu, here + BYTES * gain, dx, dx + BYTES * nx);
-        loops.applyCostToGo(nx, here + BYTES * curvature, dx, here + BYTES * costateStep);
-      },
+  function bind({ space, store, kernels: [assemble, start, ...followers], work }: Site): Recursion {
+    const loops = loadLoops(store), [starts, rows, places, counting] = placeLists(store, work + 2 * pitch ** 2, lists);
+    const M = BYTES * work, G = BYTES * (work + pitch ** 2), rowBytes = BYTES * pitch;
+    const backward: Kernel = (record) => {
+      const field = (offset: number): number => BYTES * (record + offset);
+      assemble(record);
+      loops.congruence(size, n, field(space.stride + at.curvature), starts, rows, field(offset), M, G, rowBytes);
+      loops.scatter(M, placesInM.length, places, field(offset + lists[1].length));
+      // The pivot's field is the corner of P, which matters to no other entry.
+      const least = loops.eliminate(size, n, M, G, rowBytes, counting, field(at.curvature), field(at.gain));
+      space.memory[record + at.pivot] = least;
     };
+    const forward = followers.map((rest, kind): Kernel => (record) => {
+      const dx = BYTES * (record + at.step);
+      if (kind === 0) loops.applyGain(nx, nu, BYTES * (record + at.gain), dx, dx + BYTES * nx);
+      loops.applyCostToGo(nx, BYTES * (record + at.curvature), dx, BYTES * (record + at.costateStep));
+      rest(record);
+    });
+    return recursionOf(space, [backward, start, ...forward]);
   }
+
+  return {
+    routines: (stride) => [
+      { writes: writesAt(offset, entries) },
+      lastBackward(g, last, at),
+      ...[path, last].map((stage) => follow(g, stage, at, stride)),
+    ],
+    workSize: 2 * pitch ** 2 + roomFor(lists),
+    bind,
+  };
 }

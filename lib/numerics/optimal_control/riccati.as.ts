@@ -54,6 +54,22 @@ function combine(
   }
 }
 
+/** Y = A X in the first `count` columns, for an A that is given by its rows' starts, columns and values. */
+export function multiply(
+  rows: usize,
+  count: usize,
+  starts: usize,
+  columns: usize,
+  values: usize,
+  X: usize,
+  Y: usize,
+  pitch: usize,
+): void {
+  for (let i: usize = 0; i < rows; i++) {
+    combine(Y + pitch * i, count, false, X, pitch, columns, values, index(starts, i), index(starts, i + 1));
+  }
+}
+
 /**
  * M = Fᵀ P F in its lower triangle, for the lower triangle of a P of the given size. F has n columns, and is given by
  * their starts, rows and values. G is for work.
@@ -76,9 +92,7 @@ export function congruence(
       store<f64>(G + pitch * j + 8 * i, entry);
     }
   }
-  for (let j: usize = 0; j < n; j++) {
-    combine(M + pitch * j, size, false, G, pitch, rows, values, index(starts, j), index(starts, j + 1));
-  }
+  multiply(n, size, starts, rows, values, G, M, pitch);
   // M holds Fᵀ P, whose transpose is P F. It is turned in blocks of two by two.
   for (let j: usize = 0; j < n; j += 2) {
     for (let i: usize = 0; i < size; i += 2) {

@@ -7,7 +7,7 @@
  */
 import { type Routine, writesAt } from "../derivatives/compile.ts";
 import { type Graph, type Node, ONE, ZERO } from "../derivatives/graph.ts";
-import { apply, columnsOf, congruence, plus } from "../derivatives/matrices.ts";
+import { apply, columnsOf, congruence, type Matrix, plus } from "../derivatives/matrices.ts";
 import { range } from "../vectors.ts";
 import { CHANGE, type Layout, OFFSET, STIFFNESS, triangle } from "./layout.ts";
 import type { Stage } from "./stage.ts";
@@ -17,6 +17,11 @@ interface Quadratic {
   M: Node[][];
   m: Node[];
 }
+
+/** Whether two entries of w = (x, u) belong to one subsystem. P and K are zero between any that do not. */
+export type Joined = (i: number, j: number) => boolean;
+
+const WHOLE: Joined = () => true;
 
 /** A stage's own model, with its rows eliminated: M = H + δ I + Jᵀ W J, and m = ∇L + Jᵀ W e. */
 export function stageModel(g: Graph, stage: Stage, at: Layout): Quadratic {
@@ -29,28 +34,54 @@ export function stageModel(g: Graph, stage: Stage, at: Layout): Quadratic {
   };
 }
 
-function costToGo(g: Graph, at: Layout, place: "record" | "next"): { P: Node[][]; p: Node[] } {
-  const P = range(at.nx).map((i) => range(at.nx).map((j) => g.variable(place, at.curvature + triangle(i, j))));
-  return { P, p: g.variables(place, at.tilt, at.nx) };
+function costToGo(g: Graph, at: Layout, place: "record" | "next", joined: Joined): { P: Node[][]; p: Node[] } {
+  const entry = (i: number, j: number): Node => joined(i, j) ? g.variable(place, at.curvature + triangle(i, j)) : ZERO;
+  return { P: range(at.nx).map((i) => range(at.nx).map((j) => entry(i, j))), p: g.variables(place, at.tilt, at.nx) };
+}
+
+/** The rows of [K k], as they are read from the record. */
+export function gainOf(g: Graph, { nx, nu, gain }: Layout, joined: Joined): Node[][] {
+  return range(nu).map((i) =>
+    range(nx + 1).map((j) => j === nx || joined(nx + i, j) ? g.variable("record", gain + i * (nx + 1) + j) : ZERO)
+  );
+}
+
+/** The stores that put each value where its variable is read. Where that is ZERO, nothing is stored. */
+export function writesTo(g: Graph, variables: Matrix, values: Matrix): [number, Node][] {
+  return values.flatMap((row, i) =>
+    row.flatMap((value, j): [number, Node][] =>
+      variables[i][j] === ZERO ? [] : [[g.nodes[variables[i][j]].slot!.offset, value]]
+    )
+  );
 }
 
 /** The start of the recursion: the last stage's model is its cost to go. */
-export function lastBackward(g: Graph, stage: Stage, at: Layout): Routine {
-  const { M, m } = stageModel(g, stage, at);
-  return { writes: [...writesAt(at.curvature, M.flat()), ...writesAt(at.tilt, m)] };
+export function lastBackward(g: Graph, stage: Stage, at: Layout, joined = WHOLE): Routine {
+  const { M, m } = stageModel(g, stage, at), { P, p } = costToGo(g, at, "record", joined);
+  return { writes: writesTo(g, [p, ...P], [m, ...M]) };
 }
 
-/** One stage back, written out in full. Its length is cubic in the number of states, so it is for small models. */
-export function unrolledBackward(g: Graph, stage: Stage, at: Layout): Routine {
-  const { nx, nu } = at, own = stageModel(g, stage, at), { P, p } = costToGo(g, at, "next");
+/**
+ * One stage back, written out in full. Its length is cubic in the size of a subsystem, so it is for small ones. Beside
+ * the stores of the gain and the cost to go, it gives the pivots and the curvature R in the inputs, which they are of.
+ */
+export function stepBack(
+  g: Graph,
+  stage: Stage,
+  at: Layout,
+  joined = WHOLE,
+): Routine & { pivots: Node[]; R: Node[][] } {
+  const { nx, nu } = at, own = stageModel(g, stage, at), next = costToGo(g, at, "next", joined);
   const F = columnsOf(stage.F, nx + nu);
-  const M = congruence(g, P, F).map((row, i) => plus(g, row, own.M[i]));
-  const m = plus(g, own.m, apply(g, F, plus(g, p, apply(g, P, stage.f))));
+  const M = congruence(g, next.P, F).map((row, i) => plus(g, row, own.M[i]));
+  const m = plus(g, own.m, apply(g, F, plus(g, next.p, apply(g, next.P, stage.f))));
+  const R = range(nu).map((i) => range(nu).map((j) => M[nx + Math.max(i, j)][nx + Math.min(i, j)]));
   // Gaussian elimination of the inputs, the last one first. Each leaves Δwᵢ = −(ratios · Δw + feed).
   const eliminated = range(nu).map((count) => {
     const i = nx + nu - 1 - count, inverse = g.div(ONE, M[i][i]);
     const ratios = M[i].slice(0, i).map((entry) => g.mul(entry, inverse));
     ratios.forEach((ratio, r) => {
+      if (ratio === ZERO) return;
       M[r] = M[r].map((entry, c) => g.sub(entry, g.mul(ratio, M[i][c])));
       m[r] = g.sub(m[r], g.mul(ratio, m[i]));
     });
@@ -61,37 +92,45 @@ export function unrolledBackward(g: Graph, stage: Stage, at: Layout): Routine {
     const direct = [...ratios.slice(0, nx), feed];
     gain.push(direct.map((entry, c) => g.neg(g.dot(ratios.slice(nx), gain.map((row) => row[c]), entry))));
   }
-  const least = eliminated.map(({ pivot }) => pivot).reduce((a, b) => g.binary("min", a, b));
+  const { P, p } = costToGo(g, at, "record", joined);
+  const writes = writesTo(g, [...gainOf(g, at, joined), p, ...P], [...gain, m.slice(0, nx), ...M.slice(0, nx)]);
+  return { writes, pivots: eliminated.map(({ pivot }) => pivot), R };
+}
+
+/** The least of some nodes. */
+export function leastOf(g: Graph, nodes: readonly Node[]): Node {
+  return nodes.reduce((a, b) => g.binary("min", a, b));
+}
+
+/** One stage back for a whole model, which also stores its least pivot. */
+export function unrolledBackward(g: Graph, stage: Stage, at: Layout): Routine {
+  const { writes, pivots } = stepBack(g, stage, at);
+  return { writes: [...writes, [at.pivot, leastOf(g, pivots)]] };
+}
+
+/** One stage forward, from its Δx and Δu: the rest of its step, and the Δx of the next record, `stride` further on. */
+export function follow(g: Graph, stage: Stage, at: Layout, stride: number, du?: Node[]): Routine {
+  const n = stage.H.length, dw = g.variables("record", at.step, du ? at.nx : n).concat(du ?? []);
+  const dz = plus(g, stage.z0, apply(g, stage.S, dw));
   return {
     writes: [
-      ...writesAt(at.gain, gain.flat()),
-      ...writesAt(at.curvature, M.slice(0, nx).flat()),
-      ...writesAt(at.tilt, m.slice(0, nx)),
-      [at.pivot, least],
+      ...writesAt(at.step + n, dz),
+      ...writesAt(stride + at.step, plus(g, stage.f, apply(g, stage.F, dw))),
+      ...stage.rows.map((row, r) => [row.at + CHANGE, g.dot(stage.J[r], dw)] as const),
+      [at.slope, g.dot(stage.costGradient, [...dw, ...dz])],
     ],
   };
 }
 
-/**
- * One stage forward: from its Δx, the rest of its step and the next Δx. The next record is `stride` further on. With
- * `fedBack`, Δu and the costate's step are in the record already.
- */
-export function forward(g: Graph, stage: Stage, at: Layout, stride: number, fedBack = false): Routine {
-  const { nx } = at, nu = stage.H.length - nx, dx = g.variables("record", at.step, nx), writes: [number, Node][] = [];
-  let du = g.variables("record", at.step + nx, nu);
-  if (!fedBack) {
-    const { P, p } = costToGo(g, at, "record");
-    du = apply(g, range(nu).map((i) => g.variables("record", at.gain + i * (nx + 1), nx + 1)), [...dx, ONE]);
-    writes.push(...writesAt(at.step + nx, du), ...writesAt(at.costateStep, plus(g, p, apply(g, P, dx))));
-  }
-  const dw = [...dx, ...du], dz = plus(g, stage.z0, apply(g, stage.S, dw));
+/** One stage forward from its Δx alone, which gives Δu and the costate's step. */
+export function unrolledForward(g: Graph, stage: Stage, at: Layout, stride: number, joined = WHOLE): Routine {
+  const dx = g.variables("record", at.step, at.nx), { P, p } = costToGo(g, at, "record", joined);
+  const du = stage.H.length > at.nx ? apply(g, gainOf(g, at, joined), [...dx, ONE]) : [];
   return {
     writes: [
-      ...writes,
-      ...writesAt(at.step + nx + nu, dz),
-      ...writesAt(stride + at.step, plus(g, stage.f, apply(g, stage.F, dw))),
-      ...stage.rows.map((row, r) => [row.at + CHANGE, g.dot(stage.J[r], dw)] as const),
-      [at.slope, g.dot(stage.costGradient, [...dw, ...dz])],
+      ...writesAt(at.step + at.nx, du),
+      ...writesAt(at.costateStep, plus(g, p, apply(g, P, dx))),
+      ...follow(g, stage, at, stride, du).writes,
     ],
   };
 }

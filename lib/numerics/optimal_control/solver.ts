@@ -118,13 +118,13 @@ export class Solver {
 
   /** The gain for the active rows or, if they alone do not make the minimum strict, that of the barrier problem. */
   #gain(): number[][] | undefined {
-    return this.#isConvex(0, true) || this.#isConvex(0) ? readGain(this.space) : undefined;
+    return [true, false].some((sharp) => this.#isConvex(0, { sharp, whole: true })) ? readGain(this.space) : undefined;
   }
 
-  #isConvex(shift: number, sharp = false): boolean {
+  #isConvex(shift: number, { sharp = false, whole = false } = {}): boolean {
     this.#barrier().linearise(LAST_BARRIER * this.tolerance);
     if (sharp) this.#barrier().sharpen();
-    return this.space.factorise(shift, this.#question.action !== undefined);
+    return this.space.factorise(shift, this.#question.action !== undefined, whole);
   }
 
   /** The plan's inputs, each moved by up to a share of its scale, in a fixed pattern that has no symmetry. */

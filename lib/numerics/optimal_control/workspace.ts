@@ -1,11 +1,14 @@
 /** A compiled problem: its memory, and the sweeps over its stages. No sweep allocates. */
 import { compile, type Kernel } from "../derivatives/compile.ts";
 import { Graph, type Node } from "../derivatives/graph.ts";
-import { type Layout, layOut } from "./layout.ts";
-import { LoopedRiccati } from "./looped_riccati.ts";
+import { Allocator, type Layout, layOut } from "./layout.ts";
+import { planLooped } from "./looped_riccati.ts";
 import type { ParsedProblem } from "./problem.ts";
-import { forward, lastBackward, unrolledBackward } from "./riccati.ts";
+import { planUnrolled, type Recursion } from "./recursion.ts";
+import { padded } from "./riccati_loops.ts";
+import { planSplit } from "./split_riccati.ts";
 import { deriveInitialCost, deriveStage, type Stage } from "./stage.ts";
+import { findSubsystems, isWorthSplitting } from "./subsystems.ts";
 import { unknownsOf } from "./transcription.ts";
 
 /** Up to this many states and inputs, the Riccati recursion is written out. Beyond, compiling it takes too long. */
@@ -19,12 +22,16 @@ const LEAST_DISCOUNT = 1e-60;
 /** The routines that exist for the stages before the last, and for the last. */
 type Sweep = "values" | "derivatives" | "sensitivities";
 
+/** The Riccati recursion: written out, in loops, or by subsystems with the loops in reserve. */
+type Form = "unrolled" | "looped" | "split";
+
 /** The memory and the compiled routines of one problem. */
 export class Workspace {
   readonly at: Layout;
   readonly memory: Float64Array;
   readonly horizon: number;
   readonly stride: number;
+  readonly form: Form;
   /** For each collocation unknown, its state. */
   readonly owners: readonly number[];
   /** γᵏ. */
@@ -35,12 +42,15 @@ export class Workspace {
    */
   readonly emphasis: Float64Array;
   readonly graph = new Graph();
-  readonly #stages: [Stage, Stage];
-  readonly #kernels: Record<Sweep | "backward" | "forward", [Kernel, Kernel]>;
-  readonly #feedBack?: Kernel;
+  readonly #stages: Stage[];
+  readonly #kernels: Record<Sweep, [Kernel, Kernel]>;
+  readonly #whole: Recursion;
+  readonly #split?: Recursion;
+  #latest: Recursion;
   readonly #initialCost: () => Float64Array;
 
-  constructor(readonly problem: ParsedProblem, maxUnrolled = MAX_UNROLLED) {
+  /** The form of the recursion follows from the problem, unless it is given. */
+  constructor(readonly problem: ParsedProblem, form?: Form) {
     const { model, scheme, horizon } = problem, g = this.graph;
     const nx = model.states.length, nu = model.inputs.length, np = model.parameters.length;
     this.owners = unknownsOf(model, scheme);
@@ -50,11 +60,16 @@ export class Workspace {
       );
     }
     const at = this.at = layOut({ nx, nu, nz: this.owners.length, np });
-    const [path, last] = this.#stages = [deriveStage(g, problem, at, false), deriveStage(g, problem, at, true)];
-    const looped = nx + nu > maxUnrolled ? new LoopedRiccati(g, path, at) : undefined;
-    const stride = this.stride = path.size + (looped?.assembly.writes.length ?? 0);
-    const initial = horizon * stride + last.size, work = at.first + initial + 1 + nx + np;
-    const size = work + (looped?.workSize ?? 0);
+    const stages = this.#stages = [false, true].map((isLast) => deriveStage(g, problem, at, isLast)),
+      [path, last] = stages;
+    const parts = findSubsystems(stages, horizon), fields = new Allocator(Math.max(path.size, last.size));
+    this.form = form ??
+      (nx + nu <= MAX_UNROLLED ? "unrolled" : isWorthSplitting(parts, at, horizon) ? "split" : "looped");
+    const plans = [this.form === "unrolled" ? planUnrolled(g, stages, at) : planLooped(g, stages, at, fields)];
+    if (this.form === "split") plans.push(planSplit(g, stages, at, fields, parts));
+    const stride = this.stride = this.form === "unrolled" ? path.size : fields.end;
+    const initial = horizon * stride + fields.end, outside = new Allocator(padded(at.first + initial + 1 + nx + np));
+    const works = plans.map(({ workSize }) => outside.take(padded(workSize))), size = outside.end;
     this.horizon = horizon;
     this.discounts = new Float64Array(horizon + 1).map((_, k) => Math.max(problem.discount ** k, LEAST_DISCOUNT));
     this.emphasis = this.discounts.map((discount) => Math.min(1, 10 * discount));
@@ -65,32 +80,30 @@ export class Workspace {
         } MB for this model, and the limit is ${MAX_MEGABYTES}; shorten it`,
       );
     }
-    const { store, memory, kernels } = compile(g, {
+    const steps = plans.map((plan) => plan.routines(stride));
+    const { store, memory, kernels } = compile<string>(g, {
       values: path.values,
       lastValues: last.values,
       derivatives: path.derivatives,
       lastDerivatives: last.derivatives,
       sensitivities: path.sensitivities,
       lastSensitivities: last.sensitivities,
-      backward: looped?.assembly ?? unrolledBackward(g, path, at),
-      lastBackward: lastBackward(g, last, at),
-      forward: forward(g, path, at, stride, !!looped),
-      lastForward: forward(g, last, at, stride, !!looped),
       initialCost: deriveInitialCost(g, problem, at, initial),
+      ...Object.fromEntries(steps.flatMap((own, p) => own.map((routine, i) => [`${p} ${i}`, routine]))),
     }, { size, stride });
-    const loops = looped?.bind(store, { work, stride, assemble: kernels.backward });
-    this.#feedBack = loops?.feedBack;
     this.memory = memory;
     this.#kernels = {
       values: [kernels.values, kernels.lastValues],
       derivatives: [kernels.derivatives, kernels.lastDerivatives],
       sensitivities: [kernels.sensitivities, kernels.lastSensitivities],
-      backward: [loops?.backward ?? kernels.backward, kernels.lastBackward],
-      forward: [kernels.forward, kernels.lastForward],
     };
+    [this.#whole, this.#split] = plans.map((plan, p) =>
+      plan.bind({ space: this, store, work: works[p], kernels: steps[p].map((_, i) => kernels[`${p} ${i}`]) })
+    );
+    this.#latest = this.#whole;
     this.#initialCost = (): Float64Array => {
       kernels.initialCost(at.first);
-      return memory.subarray(at.first + initial, work);
+      return memory.subarray(at.first + initial, at.first + initial + 1 + nx + np);
     };
   }
 
@@ -126,27 +139,18 @@ export class Workspace {
     return this.#initialCost();
   }
 
-  /** The backward recursion, with `shift` added to the Hessian's diagonal. It gives up at a pivot that is not positive. */
-  factorise(shift: number, pinned: boolean): boolean {
-    const { memory, at } = this, [path, last] = this.#kernels.backward;
-    memory[at.shift] = shift * this.emphasis[this.horizon];
-    last(this.record(this.horizon));
-    for (let k = this.horizon - 1; k >= (pinned ? 1 : 0); k--) {
-      memory[at.shift] = shift * this.emphasis[k];
-      path(this.record(k));
-      if (!(memory[this.record(k) + at.pivot] > 0)) return false;
-    }
-    if (pinned) memory.fill(0, at.first + at.gain, at.first + at.gain + at.nu * (at.nx + 1));
-    return true;
+  /**
+   * The backward recursion, with `shift` added to the Hessian's diagonal. It says whether the step's problem is convex.
+   * Only with `whole` is the gain that it leaves sure to be the whole model's.
+   */
+  factorise(shift: number, pinned: boolean, whole = false): boolean {
+    const verdict = whole ? undefined : this.#split?.factorise(shift, pinned);
+    this.#latest = verdict === undefined ? this.#whole : this.#split!;
+    return verdict ?? this.#whole.factorise(shift, pinned)!;
   }
 
   /** The forward recursion, which leaves the step in the records. */
   substitute(): void {
-    const { memory, at } = this, [path, last] = this.#kernels.forward;
-    for (let k = 0; k <= this.horizon; k++) {
-      this.#feedBack?.(this.record(k)); // The last stage's gain is never written, so its Δu stays 0.
-      (k < this.horizon ? path : last)(this.record(k));
-    }
-    memory.fill(0, at.first + at.costateStep, at.first + at.costateStep + at.nx); // No equation gives x₀.
+    this.#latest.substitute();
   }
 }

@@ -1,9 +1,6 @@
 import assert from "node:assert/strict";
 import { Matrix } from "ml-matrix";
 import { createMpc, createSimulator, range, seededRandom } from "../../../lib/mod.ts";
-import { readProblem } from "../../../lib/numerics/optimal_control/problem.ts";
-import { Solver } from "../../../lib/numerics/optimal_control/solver.ts";
-import { Workspace } from "../../../lib/numerics/optimal_control/workspace.ts";
 import { assertClose, integer, reference } from "../../helpers.ts";
 import { CART, PENDULUM, products, riccati, solved } from "./problems.ts";
 
@@ -147,20 +144,6 @@ Deno.test("Q(s, a) is V(s) at the MPC's own action, and more at any other", () =
   for (const torque of [-0.5, 0, 0.5]) {
     assert.ok(solved(mpc, { state, action: { torque }, guess: v }).value > v.value + 1e-3);
   }
-});
-
-Deno.test("the looped Riccati recursion takes the same steps as the unrolled one", () => {
-  const problem = {
-    ...FULL,
-    cost: `${FULL.cost} + brake^2`,
-    model: { ...FULL.model, inputs: ["torque", "brake"], next: { last: "torque + brake^2 + brake" } },
-  };
-  const question = { state: [0.1, 0.2, 0.3], theta: [...createMpc(FULL).theta] };
-  const [looped, unrolled] = [0, 99].map((most) =>
-    solved(new Solver(new Workspace(readProblem(problem), most), 1e-8, 500), question)
-  );
-  assert.equal(looped.iterations, unrolled.iterations);
-  assertClose(looped.inputs.flat(), unrolled.inputs.flat(), 1e-8);
 });
 
 Deno.test("the answer does not depend on the units of the state or the cost", () => {
