@@ -10,7 +10,7 @@ import { PROJECT_ROOT } from "../runner/project.ts";
 import { type NotebookRun, problemsOf, type Report } from "../runner/report/contents.ts";
 import { writeIntoReport, writeReport } from "../runner/report/write.ts";
 import { writeWhole } from "../runner/write_whole.ts";
-import { type Chapter, chooseChapters } from "../studies/papers.ts";
+import { type Chapter, chooseChapters, longestFirst } from "../studies/papers.ts";
 import { cellSecondsOption, interruption, numberOption, prepareFolder, StatusLine } from "./terminal.ts";
 
 interface Options {
@@ -52,7 +52,7 @@ export async function reproduce(
     ? navigator.hardwareConcurrency
     : numberOption("--jobs", jobs, { min: 1, integer: true });
   const notebooks = await Promise.all(
-    chapters.flatMap(({ names }) => names).map(async (name) => ({
+    longestFirst(chapters.flatMap(({ names }) => names)).map(async (name) => ({
       name,
       notebook: await readNotebook(join(NOTEBOOKS, name)),
     })),
@@ -65,6 +65,9 @@ export async function reproduce(
   await prepareFolder(out);
   console.error(`Running ${notebooks.length} notebooks, ${Math.min(workers, notebooks.length)} at a time`);
 
+  // Several papers have several long notebooks, which share the cores. One paper's would be left alone on one core.
+  const threads = Deno.env.get("SETPOINT_WORKERS") || Math.min(Math.ceil(workers / Math.min(chapters.length, 2)), 512);
+  const env = { SETPOINT_NO_CACHE: "1", SETPOINT_WORKERS: String(threads) };
   const runs = await mapSideBySide(notebooks, workers, async ({ name, notebook }): Promise<NotebookRun> => {
     const onCell = (cell: number, cells: number): void => status.update(name, cell, cells),
       path = join(NOTEBOOKS, name);
@@ -74,7 +77,7 @@ export async function reproduce(
       onCell,
       signal,
       picturesHere: true,
-      env: { SETPOINT_NO_CACHE: "1" },
+      env,
     })
       .catch((error) => notStarted(notebook, messageOf(error))); // Its shortened form may name a parameter that is gone.
     await writeIntoReport(out, { name, execution });
@@ -83,7 +86,7 @@ export async function reproduce(
     return { name, execution };
   });
   const sections = chapters.map(({ title, claims, names }) => {
-    return { title, claims, runs: runs.filter(({ name }) => names.includes(name)) };
+    return { title, claims, runs: names.map((name) => runs.find((run) => run.name === name)!) };
   }).filter(({ claims, runs }) => claims.length + runs.length > 0);
   const seconds = (performance.now() - started) / 1000;
   const report: Report = {

@@ -88,3 +88,19 @@ export function chooseChapters(letters: string[], also: { extensions?: boolean; 
     ...also.guides ? [{ title: "Guides", folder: "guides", claims: [], first: ["start_here.ipynb"] }] : [],
   ];
 }
+
+/** The notebooks that take far longer than the rest, from the longest down. */
+const LONG = [
+  "extensions/b_uncertain_geology.ipynb",
+  "extensions/c_estimated_states.ipynb",
+  "c_learning_mpc/3_sweeps.ipynb",
+  "b_lookahead/3_beta_and_price.ipynb",
+  "d_parametrisations/2_wind_turbine.ipynb",
+  "c_learning_mpc/2_three_controllers.ipynb",
+  "b_lookahead/2_lookahead.ipynb",
+];
+
+/** The order in which to start notebooks, so that no long one is left running alone at the end. */
+export function longestFirst(names: readonly string[]): string[] {
+  return [...LONG.filter((name) => names.includes(name)), ...names.filter((name) => !LONG.includes(name))];
+}

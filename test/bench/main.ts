@@ -1,9 +1,11 @@
 /** `deno task bench [PART]...`: speed beside the native tools, growth with size, and start-up. See docs/performance.md. */
 import { cpus } from "node:os";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { checkChoice } from "../../lib/checks.ts";
+import { median, range, runClosedLoop, sweep } from "../../lib/mod.ts";
 import { alignColumns, formatNumber } from "../../lib/notebook/table.ts";
-import { median } from "../../lib/numerics/vectors.ts";
+import { gasLiftMpc, gasLiftPlant, learningMpcInputs, summariseGasLift } from "../../lib/studies/mod.ts";
 import { ROOT } from "../helpers.ts";
 import { COMPARISONS } from "./against_peers.ts";
 import { timedProgram } from "./measure.ts";
@@ -35,7 +37,7 @@ async function growth() {
     "wells": [100, 1000],
     "cells": [1200, 12_000, 120_000],
     "horizon": [100, 1000],
-    "dynamic wells": [2, 20],
+    "dynamic wells": [2, 20, 40],
   };
   const rows = [["job", "size", "time", "iterations", "peak memory"]];
   for (const [job, own] of Object.entries({ ...sizes, ...Deno.env.has("SETPOINT_PUBLIC_DATA") && { egg: [18_553] } })) {
@@ -63,10 +65,28 @@ async function wallTimes(commands, repeats) {
   return rows;
 }
 
+/** Eight of Paper C's learning runs, on one worker and on one for each core. */
+async function workers() {
+  const scales = learningMpcInputs.scales.value;
+  const run = async ({ seed }, { prepared }) =>
+    summariseGasLift(await runClosedLoop(prepared, gasLiftPlant(), { steps: 500, seed, scales }));
+  const uses = { gasLiftMpc, gasLiftPlant, runClosedLoop, summariseGasLift, scales }, results = [];
+  for (const workers of [1, navigator.hardwareConcurrency]) {
+    const options = { workers, uses, prepare: () => gasLiftMpc({ horizon: 30 }), stopOnFailure: true };
+    const began = performance.now(), { rows } = await sweep({ seed: range(8) }, run, options);
+    results.push({ workers, rows, seconds: (performance.now() - began) / 1000 });
+  }
+  const same = isDeepStrictEqual(results[0].rows, results[1].rows);
+  if (!same) Deno.exitCode = 1;
+  const rows = results.map(({ workers, seconds }) => [`${workers}`, duration(seconds), same ? "the same" : "DISAGREE"]);
+  return [["workers", "wall time", "results"], ...rows];
+}
+
 const CLI = "lib/cli/main.ts";
 const PARTS = {
   ...Object.fromEntries(Object.keys(COMPARISONS).map((name) => [name, () => compare(name)])),
   growth,
+  workers,
   start: () => wallTimes({ "setpoint --help": [CLI, "--help"], "importing lib/mod.ts": ["lib/mod.ts"] }, 9),
   reproduce: () =>
     wallTimes({ "reproduce --quick": [CLI, "reproduce", "--quick"], "reproduce": [CLI, "reproduce"] }, 1),

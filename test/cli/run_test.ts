@@ -92,3 +92,21 @@ Deno.test("in a single page, a user's text stays text", {
   assert.deepEqual([await page.title(), await page.locator("img, b").count(), complaints], ["Title", 0, []]);
   assert.equal(await page.locator(".katex-display").count(), 1);
 });
+
+Deno.test("a cell's sweep runs on threads, with the functions of other cells, and what they print stays in it", async () => {
+  const notebook = notebookOf(
+    'import { mean, sweep } from "setpoint";\nconst offset: number = 10;\nfunction f(x: number) { return mean([x, offset]); }',
+    `const { rows } = await sweep({ x: [2, 4] }, ({ x }) => {
+      if (x === 2) console.log("at", x);
+      return { y: f(x), apart: "WorkerGlobalScope" in globalThis };
+    }, { workers: "auto", uses: { f, mean, offset } });
+    console.log(rows.map(({ y, apart }) => [y, apart]).join());`,
+  );
+  using folder = scratch({ "n.ipynb": JSON.stringify(notebook) });
+  const options = { cwd: folder.path, env: { SETPOINT_WORKERS: "2" } };
+  assert.equal((await setpoint(["run", "n.ipynb", "--out", "out.ipynb"], options)).code, 0);
+  assert.equal(
+    [JSON.parse(folder.read("out.ipynb")).cells[1].outputs[0].text].flat().join(""),
+    "at 2\n6,true,7,true\n",
+  );
+});
