@@ -15,6 +15,7 @@ import {
 import {
   type AllocatorState,
   type AllocatorStatus,
+  copyProposal,
   initialState,
   type Proposal,
   type State,
@@ -70,7 +71,7 @@ export function allocatorOver(state: State): Allocator {
     return { amounts: [...amounts], open: [...open] };
   };
   return {
-    ask: () => inTurn(async () => structuredClone(await pending())),
+    ask: () => inTurn(async () => copyProposal(await pending())),
     explain: () => inTurn(async () => method.explain(state, await pending())),
     tell: (readings, actual) =>
       inTurn(() => {
@@ -156,11 +157,11 @@ export async function runAllocator(
   if (typeof plant !== "function") {
     throw new TypeError(`The plant is ${describe(plant)}; give a function from a trial to a list of readings`);
   }
-  const allocator = await createAllocator(problem, { ...options, maxEvaluations });
+  const state = startState(problem, { ...options, maxEvaluations }), allocator = allocatorOver(state);
   for (let done = 1; allocator.status() === "running" && !signal?.aborted; done++) {
     await allocator.tell(await plant(await allocator.ask()));
     await onProgress?.(Math.min(done, maxEvaluations), maxEvaluations);
   }
   const status = allocator.status();
-  return { status: status === "running" ? "aborted" : status, best: allocator.best(), trials: allocator.trials() };
+  return { status: status === "running" ? "aborted" : status, best: allocator.best(), trials: state.trials };
 }

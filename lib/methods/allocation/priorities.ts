@@ -1,5 +1,5 @@
 /** Which units a geometry step should disturb, and in which direction: Paper A, Sections 3.2 and 3.3. */
-import { maxAbs, mean } from "../../numerics/vectors.ts";
+import { maxAbs } from "../../numerics/vectors.ts";
 
 /** The way in which a unit should preferably be moved, eqs. (18) to (20). */
 export type Direction = "decrease" | "none" | "increase";
@@ -14,15 +14,44 @@ export function sideCosts(direction: Direction): [left: number, right: number] {
   return [direction === "decrease" ? -1 : 0, direction === "increase" ? -1 : 0];
 }
 
+/** The sums over a unit's costs f, while it was open, that eq. (26) needs. */
+export interface CostTally {
+  count: number;
+  sum: number;
+  sumOfInverses: number;
+  sumOfSigns: number;
+}
+
+/** Adds a cost to a tally, in place. */
+export function addCost(tally: CostTally, f: number): void {
+  tally.count++;
+  tally.sum += f;
+  tally.sumOfInverses += 1 / f;
+  tally.sumOfSigns += Math.sign(f);
+}
+
+/** The tally of some costs. */
+export function tallyOf(costs: readonly number[]): CostTally {
+  const tally = { count: 0, sum: 0, sumOfInverses: 0, sumOfSigns: 0 };
+  for (const f of costs) addCost(tally, f);
+  return tally;
+}
+
 /**
- * Eq. (26), from each unit's costs while it was open. The mean of 1/f ranks units only if all costs have one sign,
- * so where they do not, units are ranked by their mean cost.
+ * Eq. (26). The mean of 1/f ranks units only if all costs have one sign, so where they do not, units are ranked by
+ * their mean cost.
  */
-export function measuredImportance(costs: readonly number[][]): number[] {
-  const oneSign = [1, -1].some((sign) => costs.every((own) => own.every((f) => Math.sign(f) === sign)));
-  if (oneSign) return costs.map((own) => mean(own.map((f) => 1 / f)));
-  const means = costs.map(mean), largest = maxAbs(means) || 1;
+export function measuredImportance(costs: readonly CostTally[]): number[] {
+  const oneSign = [1, -1].some((sign) => costs.every(({ count, sumOfSigns }) => sumOfSigns === sign * count));
+  if (oneSign) return costs.map(({ count, sumOfInverses }) => sumOfInverses / count);
+  const means = costs.map(({ count, sum }) => sum / count), largest = maxAbs(means) || 1;
   return means.map((f) => -f / largest);
+}
+
+/** Importance from the user's order (29) of the units' names. */
+export function rankedImportance(names: readonly string[], ranking: readonly string[]): number[] {
+  const places = new Map(ranking.map((name, place) => [name, place]));
+  return names.map((name) => places.get(name)! / names.length);
 }
 
 /**

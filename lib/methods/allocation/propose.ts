@@ -3,9 +3,16 @@ import { deriveSeed, seededRandom } from "../../numerics/random.ts";
 import { clamp, range, sum } from "../../numerics/vectors.ts";
 import { rebalance } from "./feasible.ts";
 import { type GeometryUnit, solveFeasibleGeometry, solvePrioritisedGeometry } from "./geometry.ts";
+import { unitHistories } from "./history.ts";
 import { interpolate, lineThrough, newestPartner, type Region, regress, type Sample } from "./models.ts";
 import type { Found } from "./piece_search.ts";
-import { disturbanceWeights, measuredImportance, promisingDirection, sideCosts } from "./priorities.ts";
+import {
+  disturbanceWeights,
+  measuredImportance,
+  promisingDirection,
+  rankedImportance,
+  sideCosts,
+} from "./priorities.ts";
 import { startOf } from "./settings.ts";
 import { type AllocatorState, hasStarted, operatingPoint, type Proposal, type State } from "./state.ts";
 import { type ModelledUnit, solveSubproblem } from "./subproblem.ts";
@@ -17,23 +24,12 @@ interface Evidence {
   region: Region;
 }
 
-/** Geometry trials count as samples too, though line 27 names only u⁺. A failed reading does not. */
-function gatherEvidence({ problem, settings, trials, centres, radii }: AllocatorState): Evidence[] {
-  const evidence = problem.units.map((unit, i): Evidence => {
-    const { amounts, outputs } = trials[centres[i]], centre = { u: amounts[i], f: -outputs[i] };
-    return {
-      samples: [],
-      region: { centre, radius: radii[i], reach: settings.reach, tolerance: amountTolerance(unit) },
-    };
-  });
-  trials.forEach(({ amounts, outputs, open }, k) => {
-    for (let i = 0; i < evidence.length; i++) {
-      if (!open[i] || Number.isNaN(outputs[i])) continue;
-      const { samples, region } = evidence[i];
-      samples.push(k === centres[i] ? region.centre : { u: amounts[i], f: -outputs[i] }); // Regression knows it by identity.
-    }
-  });
-  return evidence;
+function gatherEvidence(state: State): Evidence[] {
+  const { problem: { units }, settings: { reach }, radii } = state;
+  return unitHistories(state).map(({ samples, centre }, i) => ({
+    samples,
+    region: { centre, radius: radii[i], reach, tolerance: amountTolerance(units[i]) },
+  }));
 }
 
 /** A radius that has shrunk to rounding level cannot be poised, and asks for nothing. */
@@ -45,10 +41,13 @@ function isLacking({ samples, region }: Evidence): boolean {
 function fitModels(state: AllocatorState, evidence: Evidence[]): void {
   const { model, maxSamples, mergeDistance } = state.settings;
   state.models = evidence.map(({ samples, region }, i) => {
-    const line = model === "interpolation"
+    const last = state.models[i];
+    const fitted = model === "interpolation"
       ? interpolate(samples, region)
       : regress(samples, region, { maxSamples, mergeDistance: mergeDistance[i] });
-    return line ?? lineThrough(region.centre, state.models[i].slope);
+    const line = fitted ?? lineThrough(region.centre, last.slope);
+    // Every trial's models are kept for undoing it. Most have not changed, and are shared.
+    return line.slope === last.slope && line.intercept === last.intercept ? last : line;
   });
 }
 
@@ -60,7 +59,7 @@ function lackingBatches(state: AllocatorState, evidence: Evidence[]): number[][]
 }
 
 /** The names of the open units that are not poised. */
-export function lackingUnits(state: AllocatorState): string[] {
+export function lackingUnits(state: State): string[] {
   return lackingBatches(state, gatherEvidence(state)).flat().map((i) => state.problem.units[i].name);
 }
 
@@ -80,13 +79,14 @@ export function modelledUnits({ problem, trials, centres, radii, models }: Alloc
   });
 }
 
-function geometryUnits(state: AllocatorState, evidence: Evidence[], batch: number[]): GeometryUnit[] {
+function geometryUnits(state: State, batch: number[]): GeometryUnit[] {
   const { ranking, directions, flatSlope, geometryMargin, ties, seed } = state.settings;
   const units = modelledUnits(state), { open } = operatingPoint(state);
-  const lacking = units.map((_, i) => batch.includes(i));
+  const lacking = units.map(() => false);
+  for (const i of batch) lacking[i] = true;
   const importance = ranking
-    ? units.map(({ name }) => ranking.indexOf(name) / units.length)
-    : measuredImportance(evidence.map(({ samples }) => samples.map(({ f }) => f)));
+    ? rankedImportance(units.map(({ name }) => name), ranking)
+    : measuredImportance(unitHistories(state).map(({ costs }) => costs));
   const weights = disturbanceWeights(importance, lacking);
   const random = ties === "random" ? seededRandom(deriveSeed(seed, `trial ${state.trials.length}`)) : undefined;
   return units.map(({ name, min, max, centre, radius, slope }, i) => {
@@ -94,14 +94,14 @@ function geometryUnits(state: AllocatorState, evidence: Evidence[], batch: numbe
     const costs = sideCosts(Object.hasOwn(directions, name) ? directions[name] : automatic);
     // Left and right are often equally good. These costs, far below any other term, single out one minimiser.
     if (lacking[i]) costs[1] += 1e-6 * (random?.normal() ?? 0.5 ** batch.indexOf(i));
-    const own = { open: open[i], lacking: lacking[i], margin: geometryMargin[i], weight: weights[i], sideCosts: costs };
-    return { name, min, max, centre, radius, ...own };
+    const margin = geometryMargin[i], weight = weights[i];
+    return { name, min, max, centre, radius, open: open[i], lacking: lacking[i], margin, weight, sideCosts: costs };
   });
 }
 
-function solveGeometry(state: AllocatorState, evidence: Evidence[], batch: number[]): Found | Promise<Found> {
+function solveGeometry(state: State, batch: number[]): Found | Promise<Found> {
   const solve = state.settings.geometry === "feasible" ? solveFeasibleGeometry : solvePrioritisedGeometry;
-  return solve(geometryUnits(state, evidence, batch), sum(state.problem.start), state.settings.nodeLimit);
+  return solve(geometryUnits(state, batch), sum(state.problem.start), state.settings.nodeLimit);
 }
 
 /** Chooses the next trial, and notes in the state which lacking units it has dealt with. */
@@ -119,7 +119,7 @@ export async function propose(state: State): Promise<Proposal> {
   while (state.batches.length > 0) { // Line 4.
     const batch = state.batches.shift()!.filter((i) => isLacking(evidence[i])); // An earlier trial may have served some.
     if (batch.length === 0) continue;
-    const found = await solveGeometry(state, evidence, batch);
+    const found = await solveGeometry(state, batch);
     nodes += found.nodes;
     if (found.best) return proposal("geometry", found.best);
     // The splitting of Section 2.2. A lone unit that cannot be served keeps its old slope.

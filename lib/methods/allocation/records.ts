@@ -39,13 +39,14 @@ export function readPoint({ units }: AllocationProblem, point: ActualPoint, plan
 
 function toOutputs({ units }: AllocationProblem, { open }: Allocation, readings: ArrayLike<number | null>): number[] {
   checkList("The list of readings, one for each unit,", readings, units.length);
-  return units.map(({ name, calibration = { slope: 1, intercept: 0 } }, i) => {
+  return units.map(({ name, calibration }, i) => {
     const reading = readings[i];
     if (Number.isNaN(reading)) {
       throw new RangeError(`The reading of unit "${name}" is NaN; give a finite number, or null if it failed`);
     }
-    if (reading !== null) checkNumber(`The reading of unit "${name}"`, reading);
-    return !open[i] ? 0 : reading === null ? NaN : calibration.slope * reading + calibration.intercept;
+    if (reading !== null && !Number.isFinite(reading)) checkNumber(`The reading of unit "${name}"`, reading);
+    const { slope, intercept } = calibration ?? { slope: 1, intercept: 0 };
+    return !open[i] ? 0 : reading === null ? NaN : slope * reading + intercept;
   });
 }
 

@@ -87,6 +87,11 @@ export function initialState(problem: AllocationProblem, settings: Settings, giv
   };
 }
 
+/** A copy of a proposal that shares nothing with it. `structuredClone` would take longer than a trial's choice. */
+export function copyProposal({ amounts, open, kind, radii, nodes }: Proposal): Proposal {
+  return { amounts: amounts.slice(), open: open.slice(), kind, radii: radii.slice(), nodes };
+}
+
 /** (u_op, z_op): the last accepted trial. */
 export function operatingPoint({ trials }: AllocatorState): Trial {
   return trials.findLast(({ accepted }) => accepted)!;

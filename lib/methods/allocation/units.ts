@@ -1,6 +1,5 @@
 /** The units of the allocation problem, Paper A, eq. (1). */
 import { checkList, checkNames, checkNumber, describe } from "../../checks.ts";
-import { maxAbs } from "../../numerics/vectors.ts";
 
 /** Something that takes a share of the resource: a well, a machine, a queue. It is shut, or runs within its limits. */
 export interface Unit {
@@ -36,5 +35,5 @@ export function checkUnits(units: readonly Unit[]): void {
 
 /** Amounts of a unit that are closer than this are equal. Samples land exactly on the limits (3) and (4). */
 export function amountTolerance({ min, max }: Unit): number {
-  return 1e-10 * maxAbs([min, max]);
+  return 1e-10 * Math.max(Math.abs(min), Math.abs(max));
 }

@@ -42,13 +42,18 @@ function criticalUnits(units: ModelledUnit[], trial: Trial, settings: Settings):
   return criticality === "all" && small.includes(true) ? trial.open : small;
 }
 
+function isAtLimit(state: AllocatorState): boolean {
+  const { maxEvaluations = Infinity } = state.settings;
+  return state.trials.length >= maxEvaluations && ownTrials(state).length >= maxEvaluations;
+}
+
 /** The two stopping rules of Section 2.7. */
 function stoppingRule(state: AllocatorState, trial: Trial, previous: Trial): AllocatorStatus {
-  const { minImprovement, maxEvaluations = Infinity, minRadius } = state.settings;
+  const { minImprovement, minRadius } = state.settings;
   const atMinima = trial.radii.every((radius, i) => !trial.open[i] || radius <= minRadius[i]);
   const gain = trial.total - previous.total;
   if (minImprovement !== undefined && atMinima && gain <= minImprovement * Math.abs(previous.total)) return "converged";
-  return ownTrials(state).length >= maxEvaluations ? "evaluation-limit" : "running";
+  return isAtLimit(state) ? "evaluation-limit" : "running";
 }
 
 /** Centres move only on acceptance (Section 3.1), and a shut unit keeps its last one. */
@@ -64,7 +69,7 @@ export function update(state: State, trial: Trial): void {
   if (!value || leavesNoCentre) {
     // The trial cannot be judged, so it only gives samples, and the iteration begins again.
     if (trial.kind !== "geometry" || Number.isNaN(trial.total)) state.batches = null;
-    if (ownTrials(state).length >= (state.settings.maxEvaluations ?? Infinity)) state.status = "evaluation-limit";
+    if (isAtLimit(state)) state.status = "evaluation-limit";
     return;
   }
   if (trial.kind === "start") accept(state, trial);

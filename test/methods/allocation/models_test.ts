@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { filterSamples, interpolate, regress } from "../../../lib/methods/allocation/models.ts";
-import { disturbanceWeights, measuredImportance } from "../../../lib/methods/allocation/priorities.ts";
+import { disturbanceWeights, measuredImportance, tallyOf } from "../../../lib/methods/allocation/priorities.ts";
 import { assertClose } from "../../helpers.ts";
 
 const centre = { u: 10, f: 100 }, region = { centre, radius: 4, reach: 1, tolerance: 1e-9 };
@@ -28,7 +28,11 @@ Deno.test("the filter keeps the newest of each set, merges repeats, and never me
 
 Deno.test("weights lie in [0, 1], and rank a lower cost as more important whatever the signs", () => {
   for (const costs of [[-1, -5, -9], [9, 5, 1], [4, 0, -4]]) {
-    const [lacking, low, high] = disturbanceWeights(measuredImportance(costs.map((f) => [f])), [true, false, false]);
+    const [lacking, low, high] = disturbanceWeights(measuredImportance(costs.map((f) => tallyOf([f]))), [
+      true,
+      false,
+      false,
+    ]);
     assert.ok(lacking === 0 && low > 0 && low < high && high === 1, String(costs));
   }
   assert.deepEqual(disturbanceWeights([3, 3], [true, true]), [0, 0]);
