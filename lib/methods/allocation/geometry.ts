@@ -1,5 +1,5 @@
 /** Finding a trial that gives lacking units the sample they need: Paper A, problems (7) and (32). */
-import { sum } from "../../numerics/vectors.ts";
+import { range, sum } from "../../numerics/vectors.ts";
 import { type Found, type Root, searchPieces, solveLinearPieces } from "./piece_search.ts";
 import { budgetTolerance, type Piece, piece, SHUT } from "./pieces.ts";
 import { trustRegion } from "./subproblem.ts";
@@ -43,6 +43,60 @@ export function solveFeasibleGeometry(
   return solveLinearPieces(choices, budget, nodeLimit);
 }
 
+/** Eq. (15). It also counts for an open unit that is shut, whose amount falls to 0. */
+function curvatureOf({ min, max }: GeometryUnit): number {
+  return max > min ? (max - min) ** -2 : 0;
+}
+
+/** The pieces of a unit that may move in (32). A shut one may open, if `switching` allows any unit to. */
+function movingPieces(unit: GeometryUnit, switching: boolean, pW: number): Piece[] {
+  const { open, centre, weight, sideCosts } = unit;
+  if (open) return sides(unit, (side) => ({ constant: sideCosts[side], centre, curvature: curvatureOf(unit) }));
+  if (!switching) return [SHUT];
+  return [SHUT, ...sides(unit, (side) => ({ constant: sideCosts[side] + pW * (1 - weight), switches: true }))];
+}
+
+/** A frozen unit is on both sides of its centre at once, and takes the cheaper. It can only be shut. */
+function frozenPieces(unit: GeometryUnit, switching: boolean): Piece[] {
+  const { centre, sideCosts } = unit,
+    staying = piece(centre, centre, { constant: Math.min(sideCosts[0], sideCosts[1]) });
+  if (!switching) return [staying];
+  return [staying, piece(0, 0, { open: false, switches: true, centre, curvature: curvatureOf(unit) })];
+}
+
+/**
+ * The least k at which the budget may be within reach with s switches, or `chain.length` if there is none. It lets any
+ * neutral unit switch, also one that moves, so it never rules out a root that has a solution.
+ */
+function leastDepth(units: readonly GeometryUnit[], chain: readonly number[], s: number, budget: number): number {
+  let least = 0, most = 0;
+  for (const unit of units) {
+    if (!unit.open) continue;
+    const pieces = unit.lacking ? sides(unit, () => ({})) : undefined;
+    least += pieces ? pieces[0].low : unit.centre;
+    most += pieces ? pieces.at(-1)!.high : unit.centre;
+  }
+  if (s > 0) {
+    const neutral = units.filter(({ lacking }) => !lacking);
+    const changes = (limit: "min" | "max"): Float64Array =>
+      new Float64Array(neutral.map((unit) => unit.open ? -unit.centre : unit[limit])).sort();
+    least += sum(changes("min").subarray(0, s));
+    most += sum(changes("max").subarray(-s));
+  }
+  const rounding = 10 * roundingOf(units);
+  let k = 0;
+  for (; k < chain.length && (least > budget + rounding || most < budget - rounding); k++) {
+    const { min, max, centre } = units[chain[k]];
+    least += min - centre;
+    most += max - centre;
+  }
+  return k;
+}
+
+function roundingOf(units: readonly GeometryUnit[]): number {
+  return budgetTolerance(units.map(({ min, max }) => Math.max(-min, max)));
+}
+
 /**
  * Solves (32), with the priorities of Section 3.5: P_u = P_lr = 1, P_w = n + 1 and P_z = n (n + 1).
  *
@@ -52,43 +106,36 @@ export function solveFeasibleGeometry(
  */
 export function solvePrioritisedGeometry(units: readonly GeometryUnit[], budget: number, nodeLimit: number): Found {
   const n = units.length, pW = n + 1, pZ = n * (n + 1);
-  // Eq. (15). It also counts for an open unit that is shut, whose amount falls to 0.
-  const distance = ({ min, max, centre }: GeometryUnit): Partial<Piece> => ({
-    centre,
-    curvature: max > min ? (max - min) ** -2 : 0,
-  });
-  const moving = units.map((unit) => {
-    const { open, weight, sideCosts } = unit;
-    if (!open) {
-      return [SHUT, ...sides(unit, (side) => ({ constant: sideCosts[side] + pW * (1 - weight), switches: true }))];
-    }
-    return sides(unit, (side) => ({ constant: sideCosts[side], ...distance(unit) }));
-  });
-  if (moving.some((pieces) => pieces.length === 0)) return { status: "infeasible", nodes: 0 };
-  // A frozen unit is on both sides of its centre at once, and takes the cheaper.
-  const frozen = units.map((unit) => [
-    piece(unit.centre, unit.centre, { constant: Math.min(...unit.sideCosts) }),
-    piece(0, 0, { open: false, switches: true, ...distance(unit) }),
-  ]);
-  const chain = [...units.keys()].filter((i) => units[i].open && !units[i].lacking)
+  if (units.some((unit) => unit.lacking && sides(unit, () => ({})).length === 0)) {
+    return { status: "infeasible", nodes: 0 };
+  }
+  const chain = range(n).filter((i) => units[i].open && !units[i].lacking)
     .sort((a, b) => units[a].weight - units[b].weight);
   const neutralCount = units.filter(({ lacking }) => !lacking).length;
-  const cheapestSides = sum(units.map(({ sideCosts }) => Math.min(0, ...sideCosts)));
-  const tolerance = budgetTolerance(moving);
+  const cheapestSides = sum(units.map(({ sideCosts }) => Math.min(0, sideCosts[0], sideCosts[1])));
+  const tolerance = roundingOf(units);
 
   const root = (s: number, k: number, constant: number): Root => ({
     floor: constant + cheapestSides,
     build: () => {
-      const choices = [...moving], following: Root[] = [];
-      for (const i of chain.slice(k)) choices[i] = frozen[i];
-      if (k < chain.length && s + k < neutralCount) {
-        following.push(root(s, k + 1, constant + pW * units[chain[k]].weight));
-      }
-      if (k === 0 && s < neutralCount) following.push(root(s + 1, 0, constant + pZ));
+      const frozen = units.map(() => false);
+      for (const i of chain.slice(k)) frozen[i] = true;
+      const choices = units.map((unit, i) => frozen[i] ? frozenPieces(unit, s > 0) : movingPieces(unit, s > 0, pW));
+      const deeper = k < chain.length && s + k < neutralCount;
+      const following = deeper ? [root(s, k + 1, constant + pW * units[chain[k]].weight)] : [];
       return { problem: { choices, switches: s, budget, tolerance }, constant, following };
     },
   });
-  const found = searchPieces(root(0, 0, 0), nodeLimit);
+  /** The first root with s switches that is worth a look. Those with one more switch follow it. */
+  const firstRoot = (s: number): Root => ({
+    floor: s * pZ + cheapestSides,
+    build: () => {
+      const k = leastDepth(units, chain, s, budget);
+      const built = root(s, k, chain.slice(0, k).reduce((cost, i) => cost + pW * units[i].weight, s * pZ)).build();
+      return s < neutralCount ? { ...built, following: [...built.following, firstRoot(s + 1)] } : built;
+    },
+  });
+  const found = searchPieces(firstRoot(0), nodeLimit);
   // The constant of (30) is added last, since at 10⁶ it would round away the differences that the search compares.
   const reward = pZ * units.filter(({ open }) => open).length;
   return { ...found, best: found.best && { ...found.best, cost: found.best.cost - reward } };

@@ -39,26 +39,30 @@ function checkCurve(unit: KnownUnit): void {
   }
   const points = linspace(unit.min, unit.max, 65).map((u) => ({ u, q: unit.output(u), slope: unit.slope(u) }));
   for (const { u, q, slope } of points) {
+    if (Number.isFinite(q) && Number.isFinite(slope)) continue; // Writing the messages costs more than the curve does.
     checkNumber(`The output of unit "${unit.name}" at ${u}`, q);
     checkNumber(`The slope of unit "${unit.name}" at ${u}`, slope);
   }
   const rounding = GAP * maxAbs(points.map(({ q }) => q));
-  const fault = points.find(({ u, q, slope }, k) =>
-    [points[k - 1], points[k + 1]].some((other) => other && other.q > q + slope * (other.u - u) + rounding)
-  );
+  const fault = points.find(({ u, q, slope }, k) => {
+    const isAbove = (j: number): boolean => points[j].q > q + slope * (points[j].u - u) + rounding;
+    return k > 0 && isAbove(k - 1) || k + 1 < points.length && isAbove(k + 1);
+  });
   if (!fault) return;
   throw new RangeError(
     `Unit "${unit.name}" rises above its tangent at ${fault.u}; give a concave output and its slope`,
   );
 }
 
-/** The amount at which a unit's slope has fallen to the price. */
-function demandOf(unit: KnownUnit, price: number): number {
-  let low = unit.min, high = unit.max;
+/** The amount at which a unit's slope has fallen to the price. It may be known to lie between `least` and `most`. */
+function demandOf(unit: KnownUnit, price: number, least = -Infinity, most = Infinity): number {
+  let low = Math.max(unit.min, least), high = Math.min(unit.max, most);
   if (unit.slope(low) <= price) return low;
   if (unit.slope(high) >= price) return high;
-  for (let step = 0; step < 53; step++) {
+  const resolution = Number.EPSILON / 2 * (unit.max - unit.min);
+  for (let step = 0; step < 53 && high - low > resolution; step++) {
     const middle = (low + high) / 2;
+    if (middle === low || middle === high) break;
     if (unit.slope(middle) > price) low = middle;
     else high = middle;
   }
@@ -68,8 +72,12 @@ function demandOf(unit: KnownUnit, price: number): number {
 /** The optimum for one set of open units, where all that are not at a limit have the same slope. */
 function equalSlopes(units: readonly KnownUnit[], open: readonly boolean[], budget: number): Optimum | undefined {
   const steepest = maxAbs(units.flatMap((unit) => [unit.slope(unit.min), unit.slope(unit.max)]));
-  const demand = (price: number): number[] => units.map((unit, i) => open[i] ? demandOf(unit, price) : 0);
-  const { amounts, price } = clearMarket(demand, budget, 2 * steepest || 1);
+  const { amounts, price } = clearMarket(
+    units.map((unit, i) => open[i] ? unit : undefined),
+    (unit, price, least, most) => unit ? demandOf(unit, price, least, most) : 0,
+    budget,
+    2 * steepest || 1,
+  );
   if (Math.abs(sum(amounts) - budget) > 1e-12 * sum(amounts.map(Math.abs))) return undefined;
   const total = sum(units.map((unit, i) => open[i] ? unit.output(amounts[i]) : 0));
   return { amounts, open: [...open], total, upperBound: total, price };

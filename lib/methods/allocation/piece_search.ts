@@ -3,7 +3,8 @@ import TinyQueue from "tinyqueue";
 import { type Column, type Row, solveMilp } from "../../numerics/milp.ts";
 import { maxAbs } from "../../numerics/vectors.ts";
 import { type Bound, lagrangianBound, type PieceProblem } from "./piece_bound.ts";
-import { budgetTolerance, fillPieces, type Piece } from "./pieces.ts";
+import { type Core, coreOf } from "./piece_core.ts";
+import { budgetTolerance, fillPieces, type Piece, sizeOf } from "./pieces.ts";
 import type { Allocation } from "./units.ts";
 
 /** One of several problems of which the cheapest is wanted. It is built only if the search gets to its floor. */
@@ -20,9 +21,17 @@ export interface Found {
   nodes: number;
 }
 
-interface Node {
-  problem: PieceProblem;
+/** What the nodes under one root share. `constant` is the root's own, and `budget` that of all its units. */
+interface Tree {
+  core: Core;
   constant: number;
+  budget: number;
+}
+
+interface Node {
+  tree: Tree;
+  /** The tree's core, with the pieces that branching has left. */
+  problem: PieceProblem;
   bound: Bound;
 }
 
@@ -33,8 +42,9 @@ function branch({ problem, bound }: Node, unit: number): PieceProblem[] {
   const pieces = problem.choices[unit], picked = bound.picked[unit];
   const alike = pieces.filter(({ open }) => open === picked.open);
   const kept = alike.length < pieces.length ? alike : [picked];
+  const { choices, switches, budget, tolerance } = problem;
   return [pieces.filter((p) => !kept.includes(p)), kept]
-    .map((part) => ({ ...problem, choices: problem.choices.with(unit, part) }));
+    .map((part) => ({ choices: choices.with(unit, part), switches, budget, tolerance }));
 }
 
 /**
@@ -44,16 +54,15 @@ function branch({ problem, bound }: Node, unit: number): PieceProblem[] {
 export function searchPieces(first: Root, nodeLimit: number): Found {
   const queue = new TinyQueue<Entry>([], (a, b) => a.floor - b.floor || b.age - a.age), dive: Entry[] = [];
   let nodes = 0, branchings = 0, best: Found["best"];
-  const solve = (problem: PieceProblem, constant: number): Entry[] => {
+  const solve = (tree: Tree, problem: PieceProblem): Entry | undefined => {
     nodes++;
-    const bound = lagrangianBound(problem);
-    if (!bound || constant + bound.value >= (best?.cost ?? Infinity)) return [];
-    if (bound.torn !== undefined) {
-      return [{ floor: constant + bound.value, age: nodes, node: { problem, constant, bound } }];
-    }
-    const point = fillPieces(bound.picked, problem.budget);
+    const bound = lagrangianBound(problem), { core, constant, budget } = tree;
+    if (!bound) return;
+    const floor = constant + core.settledCost + bound.value;
+    if (floor >= (best?.cost ?? Infinity)) return;
+    if (bound.torn !== undefined) return { floor, age: nodes, node: { tree, problem, bound } };
+    const point = fillPieces(core.expand(bound.picked), budget);
     if (point) best = { ...point, cost: constant + point.cost };
-    return [];
   };
   queue.push({ floor: first.floor, age: 0, root: first });
   for (let entry = queue.pop(); entry; entry = dive.pop() ?? queue.pop()) {
@@ -63,11 +72,13 @@ export function searchPieces(first: Root, nodeLimit: number): Found {
     if ("root" in entry) {
       const { problem, constant, following } = entry.root.build();
       for (const root of following) queue.push({ floor: root.floor, age: nodes, root });
-      for (const next of solve(problem, constant)) queue.push(next);
+      const core = coreOf(problem), next = solve({ core, constant, budget: problem.budget }, core.problem);
+      if (next) queue.push(next);
     } else {
       const { node } = entry;
       branchings++;
-      const children = branch(node, node.bound.torn!).flatMap((problem) => solve(problem, node.constant));
+      const children = branch(node, node.bound.torn!).map((problem) => solve(node.tree, problem))
+        .filter((child) => child !== undefined);
       for (const child of children.sort((a, b) => b.floor - a.floor)) (diving ? dive : queue).push(child);
     }
   }
@@ -105,7 +116,8 @@ export async function solveLinearPieces(
   budget: number,
   nodeLimit: number,
 ): Promise<Found> {
-  const problem = { choices, switches: 0, budget, tolerance: budgetTolerance(choices) };
+  const sizes = choices.map((pieces) => pieces.reduce((most, p) => Math.max(most, sizeOf(p)), 0));
+  const problem = { choices, switches: 0, budget, tolerance: budgetTolerance(sizes) };
   const found = searchPieces({ floor: -Infinity, build: () => ({ problem, constant: 0, following: [] }) }, nodeLimit);
   if (found.status !== "node-limit") return found;
   // Only the picks are taken from HiGHS. The amounts are recomputed, so its tolerances never reach a trial.
