@@ -113,7 +113,7 @@ export function solvePrioritisedGeometry(units: readonly GeometryUnit[], budget:
     .sort((a, b) => units[a].weight - units[b].weight);
   const neutralCount = units.filter(({ lacking }) => !lacking).length;
   const cheapestSides = sum(units.map(({ sideCosts }) => Math.min(0, sideCosts[0], sideCosts[1])));
-  const tolerance = roundingOf(units);
+  const tolerance = roundingOf(units), pools = units.map(() => 0);
 
   const root = (s: number, k: number, constant: number): Root => ({
     floor: constant + cheapestSides,
@@ -123,7 +123,7 @@ export function solvePrioritisedGeometry(units: readonly GeometryUnit[], budget:
       const choices = units.map((unit, i) => frozen[i] ? frozenPieces(unit, s > 0) : movingPieces(unit, s > 0, pW));
       const deeper = k < chain.length && s + k < neutralCount;
       const following = deeper ? [root(s, k + 1, constant + pW * units[chain[k]].weight)] : [];
-      return { problem: { choices, switches: s, budget, tolerance }, constant, following };
+      return { problem: { choices, pools, switches: [s], budget, tolerance }, constant, following };
     },
   });
   /** The first root with s switches that is worth a look. Those with one more switch follow it. */

@@ -4,8 +4,10 @@ import { bestAmount, costAt, type Piece } from "./pieces.ts";
 /** Each unit picks one of its pieces, and the amounts add up to the budget. */
 export interface PieceProblem {
   choices: readonly (readonly Piece[])[];
-  /** Exactly this many units pick a piece that switches. Pieces marked so are never picked when it is 0. */
-  switches: number;
+  /** The pool of each unit, counted from 0. */
+  pools: readonly number[];
+  /** In each pool, exactly this many units pick a piece that switches. */
+  switches: readonly number[];
   budget: number;
   /** The rounding allowed in the budget. */
   tolerance: number;
@@ -22,63 +24,60 @@ interface Response {
   size: number;
 }
 
-/** A lower bound. With no `torn` unit, the picked pieces attain it. */
-export interface Bound {
-  value: number;
-  picked: Piece[];
-  /** A unit that wants one piece just below the best price and another just above. */
-  torn?: number;
+/** The picks just below the best price, which overspend, and those just above it. */
+export interface Tear {
+  over: Piece[];
+  under: Piece[];
+  /** Of the units whose picks differ, the one whose amount jumps the most. */
+  unit: number;
 }
+
+/** A lower bound, with the pieces that attain it or else the tear that keeps any from doing so. */
+export type Bound = { value: number; picked: Piece[] } | { value: number; tear: Tear };
 
 /** At an infinite price costs do not count, and the response is the least or the most that can be spent. */
 function amountAt(p: Piece, price: number): number {
   return price === Infinity ? p.low : price === -Infinity ? p.high : bestAmount(p, price);
 }
 
-/** Room for `respond`, in which most of the allocator's time is spent. It grows as needed. */
-let premiums = new Float64Array(), ordered = new Float64Array();
-const switched: Piece[] = [];
-
-/** Has the units with the lowest premiums switch, or returns false if too few can. */
-function switchCheapest(picked: Piece[], count: number): boolean {
-  const n = picked.length;
-  // The `count` lowest are kept in order. Few units switch, so that is quicker than sorting them all.
-  for (let k = 0; k < count; k++) ordered[k] = Infinity;
-  for (let i = 0; i < n; i++) {
-    if (!(premiums[i] < ordered[count - 1])) continue;
-    let k = count - 1;
-    for (; k > 0 && ordered[k - 1] > premiums[i]; k--) ordered[k] = ordered[k - 1];
-    ordered[k] = premiums[i];
-  }
-  const cutoff = ordered[count - 1];
-  if (!(cutoff < Infinity)) return false;
-  let left = count;
-  for (let i = 0; i < n; i++) if (premiums[i] < cutoff && left-- > 0) picked[i] = switched[i];
-  for (let i = 0; i < n && left > 0; i++) if (premiums[i] === cutoff && left-- > 0) picked[i] = switched[i];
-  return true;
+/** A unit's best piece that switches, and what that costs beyond its best piece that does not. */
+interface Offer {
+  unit: number;
+  piece: Piece;
+  premium: number;
 }
 
-function respond({ choices, switches, budget, tolerance }: PieceProblem, price: number): Response | undefined {
+/** Keeps the `count` lowest offers in order. Few units switch, so that is quicker than sorting them all. */
+function consider(lowest: Offer[], count: number, unit: number, piece: Piece, premium: number): void {
+  let k = lowest.length;
+  while (k > 0 && lowest[k - 1].premium > premium) k--;
+  if (k === count) return;
+  lowest.splice(k, 0, { unit, piece, premium });
+  if (lowest.length > count) lowest.pop();
+}
+
+function respond({ choices, pools, switches, budget, tolerance }: PieceProblem, price: number): Response | undefined {
   const n = choices.length, extreme = !Number.isFinite(price), sign = Math.sign(price), picked = new Array<Piece>(n);
-  if (premiums.length < n) [premiums, ordered] = [new Float64Array(n), new Float64Array(n)];
+  const offers = switches.map((): Offer[] => []);
   for (let i = 0; i < n; i++) {
     const pieces = choices[i];
-    let staying = Infinity, switching = Infinity;
+    let staying = Infinity, switching = Infinity, switched: Piece | undefined;
     for (let k = 0; k < pieces.length; k++) {
-      const p = pieces[k];
-      if (p.switches && switches === 0) continue;
-      const u = amountAt(p, price), value = extreme ? sign * u : costAt(p, u) + price * u;
+      const p = pieces[k], u = amountAt(p, price), value = extreme ? sign * u : costAt(p, u) + price * u;
       if (p.switches && value < switching) {
         switching = value;
-        switched[i] = p;
+        switched = p;
       } else if (!p.switches && value < staying) {
         staying = value;
         picked[i] = p;
       }
     }
-    premiums[i] = switching - staying;
+    if (switched) consider(offers[pools[i]], switches[pools[i]], i, switched, switching - staying);
   }
-  if (switches > 0 && !switchCheapest(picked, switches)) return undefined;
+  for (let pool = 0; pool < switches.length; pool++) {
+    if (offers[pool].length < switches[pool]) return undefined;
+    for (const { unit, piece } of offers[pool]) picked[unit] = piece;
+  }
   let cost = 0, size = 0, excess = -budget;
   for (let i = 0; i < n; i++) {
     const p = picked[i];
@@ -121,5 +120,7 @@ export function lagrangianBound(problem: PieceProblem): Bound | undefined {
     else under = next;
   }
   const exact = [over, under].find(({ excess }) => excess === 0);
-  return exact ? { value, picked: exact.picked } : { value, picked: over.picked, torn: mostTorn(over, under) };
+  const unit = exact ? undefined : mostTorn(over, under);
+  if (unit === undefined) return { value, picked: (exact ?? over).picked };
+  return { value, tear: { over: over.picked, under: under.picked, unit } };
 }

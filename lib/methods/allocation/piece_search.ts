@@ -2,7 +2,8 @@
 import TinyQueue from "tinyqueue";
 import { type Column, type Row, solveMilp } from "../../numerics/milp.ts";
 import { maxAbs } from "../../numerics/vectors.ts";
-import { type Bound, lagrangianBound, type PieceProblem } from "./piece_bound.ts";
+import { lagrangianBound, type PieceProblem, type Tear } from "./piece_bound.ts";
+import { branch } from "./piece_branching.ts";
 import { type Core, coreOf } from "./piece_core.ts";
 import { budgetTolerance, fillPieces, type Piece, sizeOf } from "./pieces.ts";
 import type { Allocation } from "./units.ts";
@@ -21,31 +22,15 @@ export interface Found {
   nodes: number;
 }
 
-/** What the nodes under one root share. `constant` is the root's own, and `budget` that of all its units. */
-interface Tree {
+/** A part of a root that is still to be divided. `constant` and `budget` are the root's. */
+interface Node {
   core: Core;
+  tear: Tear;
   constant: number;
   budget: number;
 }
 
-interface Node {
-  tree: Tree;
-  /** The tree's core, with the pieces that branching has left. */
-  problem: PieceProblem;
-  bound: Bound;
-}
-
 type Entry = { floor: number; age: number } & ({ root: Root } | { node: Node });
-
-/** Splits the torn unit's pieces in two: on against off while that is open, then the picked piece against the rest. */
-function branch({ problem, bound }: Node, unit: number): PieceProblem[] {
-  const pieces = problem.choices[unit], picked = bound.picked[unit];
-  const alike = pieces.filter(({ open }) => open === picked.open);
-  const kept = alike.length < pieces.length ? alike : [picked];
-  const { choices, switches, budget, tolerance } = problem;
-  return [pieces.filter((p) => !kept.includes(p)), kept]
-    .map((part) => ({ choices: choices.with(unit, part), switches, budget, tolerance }));
-}
 
 /**
  * Finds the cheapest solution among the roots. The worst case is exponential, so after `nodeLimit` branchings the
@@ -54,13 +39,13 @@ function branch({ problem, bound }: Node, unit: number): PieceProblem[] {
 export function searchPieces(first: Root, nodeLimit: number): Found {
   const queue = new TinyQueue<Entry>([], (a, b) => a.floor - b.floor || b.age - a.age), dive: Entry[] = [];
   let nodes = 0, branchings = 0, best: Found["best"];
-  const solve = (tree: Tree, problem: PieceProblem): Entry | undefined => {
+  const solve = (core: Core, constant: number, budget: number): Entry | undefined => {
     nodes++;
-    const bound = lagrangianBound(problem), { core, constant, budget } = tree;
+    const bound = lagrangianBound(core.problem);
     if (!bound) return;
     const floor = constant + core.settledCost + bound.value;
     if (floor >= (best?.cost ?? Infinity)) return;
-    if (bound.torn !== undefined) return { floor, age: nodes, node: { tree, problem, bound } };
+    if ("tear" in bound) return { floor, age: nodes, node: { core, tear: bound.tear, constant, budget } };
     const point = fillPieces(core.expand(bound.picked), budget);
     if (point) best = { ...point, cost: constant + point.cost };
   };
@@ -72,13 +57,12 @@ export function searchPieces(first: Root, nodeLimit: number): Found {
     if ("root" in entry) {
       const { problem, constant, following } = entry.root.build();
       for (const root of following) queue.push({ floor: root.floor, age: nodes, root });
-      const core = coreOf(problem), next = solve({ core, constant, budget: problem.budget }, core.problem);
+      const next = solve(coreOf(problem), constant, problem.budget);
       if (next) queue.push(next);
     } else {
-      const { node } = entry;
+      const { core, tear, constant, budget } = entry.node;
       branchings++;
-      const children = branch(node, node.bound.torn!).map((problem) => solve(node.tree, problem))
-        .filter((child) => child !== undefined);
+      const children = branch(core, tear).map((part) => solve(part, constant, budget)).filter((child) => !!child);
       for (const child of children.sort((a, b) => b.floor - a.floor)) (diving ? dive : queue).push(child);
     }
   }
@@ -117,7 +101,7 @@ export async function solveLinearPieces(
   nodeLimit: number,
 ): Promise<Found> {
   const sizes = choices.map((pieces) => pieces.reduce((most, p) => Math.max(most, sizeOf(p)), 0));
-  const problem = { choices, switches: 0, budget, tolerance: budgetTolerance(sizes) };
+  const problem = { choices, pools: choices.map(() => 0), switches: [0], budget, tolerance: budgetTolerance(sizes) };
   const found = searchPieces({ floor: -Infinity, build: () => ({ problem, constant: 0, following: [] }) }, nodeLimit);
   if (found.status !== "node-limit") return found;
   // Only the picks are taken from HiGHS. The amounts are recomputed, so its tolerances never reach a trial.
