@@ -1,6 +1,7 @@
 /** Finding a trial that gives lacking units the sample they need: Paper A, problems (7) and (32). */
-import { range, sum } from "../../numerics/vectors.ts";
-import { type Found, type Root, searchPieces, solveLinearPieces } from "./piece_search.ts";
+import { sum } from "../../numerics/vectors.ts";
+import { rootsInReach } from "./geometry_reach.ts";
+import { type Built, type Found, type Root, searchPieces, solveLinearPieces } from "./piece_search.ts";
 import { budgetTolerance, type Piece, piece, SHUT } from "./pieces.ts";
 import { trustRegion } from "./subproblem.ts";
 import { amountTolerance, type Unit } from "./units.ts";
@@ -64,37 +65,13 @@ function frozenPieces(unit: GeometryUnit, switching: boolean): Piece[] {
   return [staying, piece(0, 0, { open: false, switches: true, centre, curvature: curvatureOf(unit) })];
 }
 
-/**
- * The least k at which the budget may be within reach with s switches, or `chain.length` if there is none. It lets any
- * neutral unit switch, also one that moves, so it never rules out a root that has a solution.
- */
-function leastDepth(units: readonly GeometryUnit[], chain: readonly number[], s: number, budget: number): number {
-  let least = 0, most = 0;
-  for (const unit of units) {
-    if (!unit.open) continue;
-    const pieces = unit.lacking ? sides(unit, () => ({})) : undefined;
-    least += pieces ? pieces[0].low : unit.centre;
-    most += pieces ? pieces.at(-1)!.high : unit.centre;
-  }
-  if (s > 0) {
-    const neutral = units.filter(({ lacking }) => !lacking);
-    const changes = (limit: "min" | "max"): Float64Array =>
-      new Float64Array(neutral.map((unit) => unit.open ? -unit.centre : unit[limit])).sort();
-    least += sum(changes("min").subarray(0, s));
-    most += sum(changes("max").subarray(-s));
-  }
-  const rounding = 10 * roundingOf(units);
-  let k = 0;
-  for (; k < chain.length && (least > budget + rounding || most < budget - rounding); k++) {
-    const { min, max, centre } = units[chain[k]];
-    least += min - centre;
-    most += max - centre;
-  }
-  return k;
-}
-
-function roundingOf(units: readonly GeometryUnit[]): number {
-  return budgetTolerance(units.map(({ min, max }) => Math.max(-min, max)));
+/** The open neutral units in the order (29), and each unit's place in it, which is −1 for the others. */
+function chainOf(units: readonly GeometryUnit[]): { chain: GeometryUnit[]; places: number[] } {
+  const weights = units.map(({ weight }) => weight), places = units.map(() => -1);
+  const order = units.map((_, i) => i).filter((i) => units[i].open && !units[i].lacking)
+    .sort((a, b) => weights[a] - weights[b]);
+  order.forEach((i, place) => places[i] = place);
+  return { chain: order.map((i) => units[i]), places };
 }
 
 /**
@@ -106,36 +83,35 @@ function roundingOf(units: readonly GeometryUnit[]): number {
  */
 export function solvePrioritisedGeometry(units: readonly GeometryUnit[], budget: number, nodeLimit: number): Found {
   const n = units.length, pW = n + 1, pZ = n * (n + 1);
-  if (units.some((unit) => unit.lacking && sides(unit, () => ({})).length === 0)) {
-    return { status: "infeasible", nodes: 0 };
-  }
-  const chain = range(n).filter((i) => units[i].open && !units[i].lacking)
-    .sort((a, b) => units[a].weight - units[b].weight);
-  const neutralCount = units.filter(({ lacking }) => !lacking).length;
+  const served = units.filter(({ lacking }) => lacking).map((unit) => sides(unit, () => ({})));
+  if (served.some((pieces) => pieces.length === 0)) return { status: "infeasible", nodes: 0 };
+  const neutral = units.filter(({ lacking }) => !lacking), { chain, places } = chainOf(units);
   const cheapestSides = sum(units.map(({ sideCosts }) => Math.min(0, sideCosts[0], sideCosts[1])));
-  const tolerance = roundingOf(units), pools = units.map(() => 0);
+  const tolerance = budgetTolerance(units.map(({ min, max }) => Math.max(-min, max))), pools = units.map(() => 0);
+  // The lacking units leave this much of the budget to the others. A margin for rounding errs on the side of looking.
+  const starts = rootsInReach(neutral, chain, [
+    budget - sum(served.map((pieces) => pieces.at(-1)!.high)) - 100 * tolerance,
+    budget - sum(served.map((pieces) => pieces[0].low)) + 100 * tolerance,
+  ]);
 
-  const root = (s: number, k: number, constant: number): Root => ({
-    floor: constant + cheapestSides,
+  const build = (s: number, k: number, constant: number, following: Root[]): Built => {
+    const choices = units.map((unit, i) => places[i] >= k ? frozenPieces(unit, s > 0) : movingPieces(unit, s > 0, pW));
+    if (k < chain.length && s + k < neutral.length) {
+      const deeper = constant + pW * chain[k].weight;
+      following = [{ floor: deeper + cheapestSides, build: () => build(s, k + 1, deeper, []) }, ...following];
+    }
+    return { problem: { choices, pools, switches: [s], budget, tolerance }, constant, following };
+  };
+  const nextStart = (leastSwitches: number): Root => ({
+    floor: leastSwitches * pZ + cheapestSides,
     build: () => {
-      const frozen = units.map(() => false);
-      for (const i of chain.slice(k)) frozen[i] = true;
-      const choices = units.map((unit, i) => frozen[i] ? frozenPieces(unit, s > 0) : movingPieces(unit, s > 0, pW));
-      const deeper = k < chain.length && s + k < neutralCount;
-      const following = deeper ? [root(s, k + 1, constant + pW * units[chain[k]].weight)] : [];
-      return { problem: { choices, pools, switches: [s], budget, tolerance }, constant, following };
+      const { done, value } = starts.next();
+      if (done) return undefined;
+      const { s, k } = value, constant = chain.slice(0, k).reduce((cost, { weight }) => cost + pW * weight, s * pZ);
+      return build(s, k, constant, [nextStart(s + 1)]);
     },
   });
-  /** The first root with s switches that is worth a look. Those with one more switch follow it. */
-  const firstRoot = (s: number): Root => ({
-    floor: s * pZ + cheapestSides,
-    build: () => {
-      const k = leastDepth(units, chain, s, budget);
-      const built = root(s, k, chain.slice(0, k).reduce((cost, i) => cost + pW * units[i].weight, s * pZ)).build();
-      return s < neutralCount ? { ...built, following: [...built.following, firstRoot(s + 1)] } : built;
-    },
-  });
-  const found = searchPieces(firstRoot(0), nodeLimit);
+  const found = searchPieces(nextStart(0), nodeLimit);
   // The constant of (30) is added last, since at 10⁶ it would round away the differences that the search compares.
   const reward = pZ * units.filter(({ open }) => open).length;
   return { ...found, best: found.best && { ...found.best, cost: found.best.cost - reward } };

@@ -12,7 +12,15 @@ import type { Allocation } from "./units.ts";
 export interface Root {
   /** No solution of this root, nor of the roots that follow it, costs less. */
   floor: number;
-  build(): { problem: PieceProblem; constant: number; following: Root[] };
+  /** Nothing, if it turns out that there is no such root. */
+  build(): Built | undefined;
+}
+
+/** A root's problem, what is added to the cost of its solutions, and the roots that follow it. */
+export interface Built {
+  problem: PieceProblem;
+  constant: number;
+  following: Root[];
 }
 
 /** The outcome of a search. At the node limit, `best` is feasible but not proved the cheapest, and may be missing. */
@@ -55,7 +63,9 @@ export function searchPieces(first: Root, nodeLimit: number): Found {
     if (diving && (best || branchings >= 2 * nodeLimit)) return { status: "node-limit", best, nodes };
     if (best && entry.floor >= best.cost - 1e-14 * Math.abs(best.cost)) break;
     if ("root" in entry) {
-      const { problem, constant, following } = entry.root.build();
+      const built = entry.root.build();
+      if (!built) continue;
+      const { problem, constant, following } = built;
       for (const root of following) queue.push({ floor: root.floor, age: nodes, root });
       const next = solve(coreOf(problem), constant, problem.budget);
       if (next) queue.push(next);

@@ -54,7 +54,7 @@ function fitModels(state: AllocatorState, evidence: Evidence[]): void {
 /** Line 3, in batches of at most `maxLacking` units (Section 4.2). Shut units need no geometry (Section 2.1.4). */
 function lackingBatches(state: AllocatorState, evidence: Evidence[]): number[][] {
   const { open } = operatingPoint(state), size = state.settings.maxLacking;
-  const lacking = range(open.length).filter((i) => open[i] && isLacking(evidence[i]));
+  const lacking = open.map((_, i) => i).filter((i) => open[i] && isLacking(evidence[i]));
   return range(Math.ceil(lacking.length / size)).map((k) => lacking.slice(k * size, (k + 1) * size));
 }
 

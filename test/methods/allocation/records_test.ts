@@ -107,3 +107,16 @@ Deno.test("a stored state of version 2 opens whole, and can go back", async () =
     /version 1 cannot go back/,
   );
 });
+
+Deno.test("readings that were learnt from and then undone leave no trace in the samples", async () => {
+  for (const options of [{}, { model: "regression", reach: 3 }]) {
+    const [straight, winding] = [await createAllocator(problem, options), await createAllocator(problem, options)];
+    for (const k of range(20)) {
+      await run(winding, k % 3, ({ open }) => [open.map((on, i) => on ? 100 * (k - i) : 0)]);
+      await winding.ask();
+      for (const _ of range(k % 3)) await winding.undo();
+      for (const allocator of [straight, winding]) await run(allocator, 1);
+    }
+    assert.deepEqual(winding.trials(), straight.trials());
+  }
+});
