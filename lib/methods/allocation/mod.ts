@@ -7,8 +7,9 @@ export {
   runAllocator,
   type RunOptions,
 } from "./allocator.ts";
+export type { KnownUnit, Optimum } from "./equal_slopes.ts";
 export type { Explanation } from "./method.ts";
-export { type KnownUnit, optimalAllocation, type Optimum, type OptimumOptions } from "./optimum.ts";
+export { optimalAllocation, type OptimumOptions } from "./optimum.ts";
 export type { ActualPoint, ProblemChange } from "./records.ts";
 export type { AllocationProblem, AllocatorOptions, MeasuredUnit } from "./settings.ts";
 export type { AllocatorState, AllocatorStatus, Proposal, Trial } from "./state.ts";

@@ -2,25 +2,9 @@
 import { checkKeys, checkList, checkNumber, describe, withDefaults } from "../../checks.ts";
 import { type Column, type Row, solveMilp } from "../../numerics/milp.ts";
 import { linspace, maxAbs, sum } from "../../numerics/vectors.ts";
-import { clearMarket } from "./pieces.ts";
-import { type Allocation, checkUnits, type Unit } from "./units.ts";
-
-/** A unit whose output is a known concave function of its amount, between its limits. Shut, it gives 0. */
-export interface KnownUnit extends Unit {
-  output(amount: number): number;
-  /** The derivative of `output`. */
-  slope(amount: number): number;
-}
-
-/** The result of {@link optimalAllocation}. */
-export interface Optimum extends Allocation {
-  /** The summed outputs at this point. */
-  total: number;
-  /** No allocation gives more. It equals `total` to about 1e-9 unless HiGHS ran out of nodes. */
-  upperBound: number;
-  /** The output gained per extra amount of budget, with the same units open. */
-  price: number;
-}
+import { demandOf, equalSlopes, GAP, type KnownUnit, type Optimum } from "./equal_slopes.ts";
+import { searchByPrice } from "./open_sets.ts";
+import { checkUnits } from "./units.ts";
 
 /** Options of {@link optimalAllocation}. */
 export interface OptimumOptions {
@@ -28,7 +12,6 @@ export interface OptimumOptions {
   open?: readonly boolean[];
 }
 
-const GAP = 1e-9;
 const MAX_ROUNDS = 40;
 
 /** The certificate rests on tangents that lie above the curve, so that is tested on a grid. */
@@ -54,40 +37,11 @@ function checkCurve(unit: KnownUnit): void {
   );
 }
 
-/** The amount at which a unit's slope has fallen to the price. It may be known to lie between `least` and `most`. */
-function demandOf(unit: KnownUnit, price: number, least = -Infinity, most = Infinity): number {
-  let low = Math.max(unit.min, least), high = Math.min(unit.max, most);
-  if (unit.slope(low) <= price) return low;
-  if (unit.slope(high) >= price) return high;
-  const resolution = Number.EPSILON / 2 * (unit.max - unit.min);
-  for (let step = 0; step < 53 && high - low > resolution; step++) {
-    const middle = (low + high) / 2;
-    if (middle === low || middle === high) break;
-    if (unit.slope(middle) > price) low = middle;
-    else high = middle;
-  }
-  return low;
-}
-
-/** The optimum for one set of open units, where all that are not at a limit have the same slope. */
-function equalSlopes(units: readonly KnownUnit[], open: readonly boolean[], budget: number): Optimum | undefined {
-  const steepest = maxAbs(units.flatMap((unit) => [unit.slope(unit.min), unit.slope(unit.max)]));
-  const { amounts, price } = clearMarket(
-    units.map((unit, i) => open[i] ? unit : undefined),
-    (unit, price, least, most) => unit ? demandOf(unit, price, least, most) : 0,
-    budget,
-    2 * steepest || 1,
-  );
-  if (Math.abs(sum(amounts) - budget) > 1e-12 * sum(amounts.map(Math.abs))) return undefined;
-  const total = sum(units.map((unit, i) => open[i] ? unit.output(amounts[i]) : 0));
-  return { amounts, open: [...open], total, upperBound: total, price };
-}
-
 /**
  * Outer approximation. Each curve is replaced by tangents, q <= (Q(t) − Q′(t) t) z + Q′(t) u, and HiGHS bounds the
- * optimum from above. The z on the intercept makes the relaxation tight, which is why 100 units take under a second.
+ * optimum from above. The z on the intercept makes the relaxation tight. Units that are alike do not trouble HiGHS.
  */
-async function searchOpenSets(units: readonly KnownUnit[], budget: number): Promise<Optimum | undefined> {
+async function searchByTangents(units: readonly KnownUnit[], budget: number): Promise<Optimum | undefined> {
   const grids = units.map(({ min, max }) => linspace(min, max, 9));
   const uUnit = maxAbs(grids.flat()) || 1,
     qUnit = maxAbs(units.flatMap((unit, i) => grids[i].map((u) => unit.output(u)))) || 1;
@@ -151,7 +105,9 @@ export async function optimalAllocation(
   checkNumber("The budget", budget);
   units.forEach(checkCurve);
   if (open !== undefined) checkList('Option "open"', open, units.length);
-  const optimum = open ? equalSlopes(units, open, budget) : await searchOpenSets(units, budget);
+  const optimum = open
+    ? equalSlopes(units, open, budget)
+    : searchByPrice(units, budget) ?? await searchByTangents(units, budget);
   if (optimum) return optimum;
   const usable = units.filter((_, i) => open?.[i] ?? true);
   const least = sum(usable.map(({ min }) => min)), most = sum(usable.map(({ max }) => max));
