@@ -8,6 +8,14 @@ export interface Stretch {
   open: boolean;
 }
 
+/** A row of a unit's table, on one of its stretches, and what it earns at a price. */
+export interface Position {
+  stretch: Stretch;
+  amount: number;
+  output: number;
+  profit: number;
+}
+
 /** A point on one stretch of each unit. */
 export interface Filled {
   picked: Stretch[];
@@ -44,13 +52,14 @@ export function stretchesOf(curve: Omit<Stretch, "open">, budget: number): Stret
   return all;
 }
 
-/** The most that a stretch earns when the resource has a price, and the least amount that earns it. */
-export function profitAt({ amounts, outputs }: Stretch, price: number): { profit: number; amount: number } {
+/** The row at which a stretch earns the most when the resource has a price. Of equals it is the first. */
+export function profitAt(stretch: Stretch, price: number): Position {
+  const { amounts, outputs } = stretch;
   let best = 0;
   for (let k = 1; k < amounts.length; k++) {
     if (outputs[k] - price * amounts[k] > outputs[best] - price * amounts[best]) best = k;
   }
-  return { profit: outputs[best] - price * amounts[best], amount: amounts[best] };
+  return { stretch, amount: amounts[best], output: outputs[best], profit: outputs[best] - price * amounts[best] };
 }
 
 /** The best point on the picked stretches, steepest segment first, or nothing if their least amounts exceed the budget. */

@@ -1,8 +1,10 @@
 /** The certified best split over tabulated curves of any shape. */
 import { checkKeys, checkList, checkNames, checkNumber } from "../../checks.ts";
-import { type Column, type Row, solveMilp } from "../../numerics/milp.ts";
 import { maxAbs, sum } from "../../numerics/vectors.ts";
-import { type Filled, fillStretches, profitAt, slopeAfter, type Stretch, stretchesOf } from "./stretches.ts";
+import { searchExchanges } from "./exchanges.ts";
+import { type Bounded, searchByHighs } from "./stretch_milp.ts";
+import { marketOf, stretchesWithin } from "./stretch_prices.ts";
+import { type Filled, fillStretches, slopeAfter, type Stretch, stretchesOf } from "./stretches.ts";
 import type { Allocation } from "./units.ts";
 
 /** A unit whose output is known at some amounts, and linear between them. It is shut, or runs within those amounts. */
@@ -15,7 +17,7 @@ export interface TabulatedUnit {
 
 /** The result of {@link tabulatedAllocation}. */
 export interface TabulatedOptimum extends Allocation {
-  /** "node-limit" if HiGHS gave up before `upperBound` met `total`. The split is then feasible, and may not be the best. */
+  /** "node-limit" if the search gave up before `upperBound` met `total`. The split is then feasible, and may not be the best. */
   status: "optimal" | "node-limit";
   outputs: number[];
   total: number;
@@ -29,7 +31,6 @@ const MAX_UNITS = 2000;
 const MAX_POINTS = 200_000;
 /** The relative gap that counts as closed. It is above HiGHS's tolerances, and far below the accuracy of any table. */
 const GAP = 1e-8;
-const MAX_ROUNDS = 20;
 
 function checkCurves(units: readonly TabulatedUnit[]): void {
   checkList('"units"', units);
@@ -48,85 +49,17 @@ function checkCurves(units: readonly TabulatedUnit[]): void {
   }
 }
 
-/** Each unit's most profitable stretch at a price, and the amount that it takes there. */
-function respond(choices: Stretch[][], price: number): { stretch: Stretch; profit: number; amount: number }[] {
-  return choices.map((own) =>
-    own.map((stretch) => ({ stretch, ...profitAt(stretch, price) })).reduce((a, b) => b.profit > a.profit ? b : a)
-  );
-}
-
-/** About the lowest price at which the units ask for no more than the budget. */
-function clearingPrice(choices: Stretch[][], budget: number): number {
-  const fits = (price: number): boolean => sum(respond(choices, price).map(({ amount }) => amount)) <= budget;
-  if (fits(0)) return 0;
-  let low = -300, high = 300; // Powers of ten, since the units of the table are unknown.
-  for (let step = 0; step < 50; step++) {
-    const middle = (low + high) / 2;
-    if (fits(10 ** middle)) high = middle;
-    else low = middle;
-  }
-  return 10 ** high;
-}
-
-/**
- * A first split, and the stretches that could be part of a better one. At any price, the units' best profits and the
- * budget's worth bound the total, so a stretch that forgoes more profit than the first split's gap cannot help.
- */
-function narrow(choices: Stretch[][], budget: number): { first: Filled; bound: number; left: Stretch[][] } {
-  const price = clearingPrice(choices, budget), best = respond(choices, price);
-  const first = fillStretches(best.map(({ stretch }) => stretch), budget)!;
-  const bound = sum(best.map(({ profit }) => profit)) + price * budget, gap = bound - first.total + GAP * bound;
-  const left = choices.map((own, i) =>
-    own.filter((stretch) => best[i].profit - profitAt(stretch, price).profit <= gap)
-  );
-  return { first, bound, left };
-}
-
-/** A binary for each stretch, and a share from 0 up to that binary for each of its segments. */
-function formulate(
-  choices: Stretch[][],
-  budget: number,
-  outputUnit: number,
-): { columns: Column[]; rows: Row[]; binaries: Map<Stretch, number> } {
-  const columns: Column[] = [], rows: Row[] = [], spent: [number, number][] = [], binaries = new Map<Stretch, number>();
-  const add = (amount: number, output: number, integer: boolean): number => {
-    spent.push([columns.length, amount / budget]);
-    return columns.push({ cost: -output / outputUnit, low: 0, high: 1, integer }) - 1;
-  };
-  for (const own of choices) {
-    for (const stretch of own) {
-      const { amounts, outputs } = stretch, binary = add(amounts[0], outputs[0], true);
-      binaries.set(stretch, binary);
-      for (let k = 0; k + 1 < amounts.length; k++) {
-        const length = Math.min(amounts[k + 1], budget) - amounts[k];
-        const share = add(length, length * slopeAfter(stretch, k), false);
-        if (own.length > 1) rows.push({ terms: [[share, 1], [binary, -1]], high: 0 });
-      }
-    }
-    rows.push({ terms: own.map((stretch) => [binaries.get(stretch)!, 1]), low: 1, high: 1 });
-  }
-  // HiGHS drops coefficients below 1e-9, so the row is scaled up to keep the short segments of a large field.
-  rows.push({ terms: spent.map(([j, share]) => [j, 1e3 * share]), high: 1e3 });
-  return { columns, rows, binaries };
-}
-
-/** Only the picks are taken from HiGHS. The amounts are recomputed, so its tolerances never reach the answer. */
-async function search(choices: Stretch[][], budget: number): Promise<{ best: Filled; bound: number }> {
-  const { first, bound, left } = narrow(choices, budget);
+/** Tries a price, then exchanges between units, then HiGHS, each on the stretches that could beat the best so far. */
+async function search(choices: Stretch[][], budget: number): Promise<Bounded> {
+  const market = marketOf(choices, budget), { price, positions, bound } = market;
+  const rivalsOf = ({ total }: Filled): Stretch[][] => stretchesWithin(choices, price, bound - total + GAP * bound);
+  const first = fillStretches(positions.map(({ stretch }) => stretch), budget)!;
   if (bound - first.total <= 1e-12 * bound) return { best: first, bound };
-  const outputUnit = 1e-3 * bound, { columns, rows, binaries } = formulate(left, budget, outputUnit);
-  for (let round = 0; round < MAX_ROUNDS; round++) {
-    const outcome = await solveMilp(columns, rows);
-    if (!("x" in outcome)) break;
-    const picked = left.map((own) => own.find((stretch) => outcome.x[binaries.get(stretch)!] > 0.5)!);
-    const point = fillStretches(picked, budget);
-    if (point) {
-      return { best: point.total > first.total ? point : first, bound: Math.min(bound, -outcome.bound * outputUnit) };
-    }
-    // These picks fit the budget only within HiGHS's tolerance, so they are ruled out.
-    rows.push({ terms: picked.map((stretch) => [binaries.get(stretch)!, 1]), high: picked.length - 1 });
-  }
-  return { best: first, bound };
+  const { picked, proved } = searchExchanges(rivalsOf(first), market, budget), found = fillStretches(picked, budget);
+  const best = found && found.total > first.total ? found : first;
+  if (found && proved) return { best, bound: best.total };
+  if (bound - best.total <= GAP * bound) return { best, bound };
+  return await searchByHighs(rivalsOf(best), budget, { best, bound });
 }
 
 /** What a unit gains from a little more. One that is shut can start only if its curve starts at nothing. */

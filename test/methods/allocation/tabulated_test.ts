@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { searchByHighs } from "../../../lib/methods/allocation/stretch_milp.ts";
+import { fillStretches, stretchesOf } from "../../../lib/methods/allocation/stretches.ts";
 import { range, seededRandom, sum, tabulatedAllocation } from "../../../lib/mod.ts";
 import { assertClose, integer } from "../../helpers.ts";
 
@@ -43,6 +45,36 @@ Deno.test("tabulatedAllocation() equals dynamic programming on curves of any sha
     assert.ok(best.status === "optimal" && sum(best.amounts) <= count * gas * (1 + 1e-12), note);
     const onCurves = units.map((unit, i) => best.open[i] ? outputAt(unit, best.amounts[i]) : best.amounts[i]);
     assertClose(best.outputs, onCurves, 1e-12 * oil, note);
+  }
+});
+
+Deno.test("HiGHS, the last resort, equals dynamic programming too", async () => {
+  for (let seed = 1; seed <= 40; seed++) {
+    const random = seededRandom(seed), units = randomCurves(random, 8), budget = integer(random, 10, 60);
+    const choices = units.map((unit) => stretchesOf(unit, budget)), exact = exactTotal(units, budget);
+    const allShut = fillStretches(choices.map(([shut]) => shut), budget);
+    const { best, bound } = await searchByHighs(choices, budget, { best: allShut, bound: 2 * exact });
+    assertClose([best.total, bound], [exact, exact], 1e-8 * exact, `seed ${seed}`);
+  }
+});
+
+Deno.test("knapsacks of 200 units that all pay about equally well are solved with a proof", async () => {
+  const kinds = [(amount) => [amount, amount + 10], (amount) => [2 * amount, 2 * amount]];
+  for (const [k, kind] of kinds.entries()) {
+    const random = seededRandom(k + 1), items = range(200).map(() => kind(integer(random, 1, 100))), budget = 4001;
+    const totals = new Array(budget + 1).fill(0);
+    for (const [amount, output] of items) {
+      for (let b = budget; b >= amount; b--) totals[b] = Math.max(totals[b], totals[b - amount] + output);
+    }
+    // In tenths, so that equal sums differ by rounding.
+    const units = items.map(([amount, output], i) => ({
+      name: `unit ${i}`,
+      amounts: [amount / 10],
+      outputs: [output / 10],
+    }));
+    const { status, total, upperBound } = await tabulatedAllocation({ units, budget: budget / 10 });
+    assert.equal(status, "optimal");
+    assertClose([10 * total, 10 * upperBound], [totals[budget], totals[budget]], 1e-8 * totals[budget]);
   }
 });
 
