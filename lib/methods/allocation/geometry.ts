@@ -1,6 +1,7 @@
 /** Finding a trial that gives lacking units the sample they need: Paper A, problems (7) and (32). */
 import { sum } from "../../numerics/vectors.ts";
-import { type Found, type Root, searchPieces, solveLinearPieces } from "./piece_search.ts";
+import { rootsInReach } from "./geometry_reach.ts";
+import { type Built, type Found, type Root, searchPieces, solveLinearPieces } from "./piece_search.ts";
 import { budgetTolerance, type Piece, piece, SHUT } from "./pieces.ts";
 import { trustRegion } from "./subproblem.ts";
 import { amountTolerance, type Unit } from "./units.ts";
@@ -43,6 +44,36 @@ export function solveFeasibleGeometry(
   return solveLinearPieces(choices, budget, nodeLimit);
 }
 
+/** Eq. (15). It also counts for an open unit that is shut, whose amount falls to 0. */
+function curvatureOf({ min, max }: GeometryUnit): number {
+  return max > min ? (max - min) ** -2 : 0;
+}
+
+/** The pieces of a unit that may move in (32). A shut one may open, if `switching` allows any unit to. */
+function movingPieces(unit: GeometryUnit, switching: boolean, pW: number): Piece[] {
+  const { open, centre, weight, sideCosts } = unit;
+  if (open) return sides(unit, (side) => ({ constant: sideCosts[side], centre, curvature: curvatureOf(unit) }));
+  if (!switching) return [SHUT];
+  return [SHUT, ...sides(unit, (side) => ({ constant: sideCosts[side] + pW * (1 - weight), switches: true }))];
+}
+
+/** A frozen unit is on both sides of its centre at once, and takes the cheaper. It can only be shut. */
+function frozenPieces(unit: GeometryUnit, switching: boolean): Piece[] {
+  const { centre, sideCosts } = unit,
+    staying = piece(centre, centre, { constant: Math.min(sideCosts[0], sideCosts[1]) });
+  if (!switching) return [staying];
+  return [staying, piece(0, 0, { open: false, switches: true, centre, curvature: curvatureOf(unit) })];
+}
+
+/** The open neutral units in the order (29), and each unit's place in it, which is −1 for the others. */
+function chainOf(units: readonly GeometryUnit[]): { chain: GeometryUnit[]; places: number[] } {
+  const weights = units.map(({ weight }) => weight), places = units.map(() => -1);
+  const order = units.map((_, i) => i).filter((i) => units[i].open && !units[i].lacking)
+    .sort((a, b) => weights[a] - weights[b]);
+  order.forEach((i, place) => places[i] = place);
+  return { chain: order.map((i) => units[i]), places };
+}
+
 /**
  * Solves (32), with the priorities of Section 3.5: P_u = P_lr = 1, P_w = n + 1 and P_z = n (n + 1).
  *
@@ -52,43 +83,35 @@ export function solveFeasibleGeometry(
  */
 export function solvePrioritisedGeometry(units: readonly GeometryUnit[], budget: number, nodeLimit: number): Found {
   const n = units.length, pW = n + 1, pZ = n * (n + 1);
-  // Eq. (15). It also counts for an open unit that is shut, whose amount falls to 0.
-  const distance = ({ min, max, centre }: GeometryUnit): Partial<Piece> => ({
-    centre,
-    curvature: max > min ? (max - min) ** -2 : 0,
-  });
-  const moving = units.map((unit) => {
-    const { open, weight, sideCosts } = unit;
-    if (!open) {
-      return [SHUT, ...sides(unit, (side) => ({ constant: sideCosts[side] + pW * (1 - weight), switches: true }))];
-    }
-    return sides(unit, (side) => ({ constant: sideCosts[side], ...distance(unit) }));
-  });
-  if (moving.some((pieces) => pieces.length === 0)) return { status: "infeasible", nodes: 0 };
-  // A frozen unit is on both sides of its centre at once, and takes the cheaper.
-  const frozen = units.map((unit) => [
-    piece(unit.centre, unit.centre, { constant: Math.min(...unit.sideCosts) }),
-    piece(0, 0, { open: false, switches: true, ...distance(unit) }),
+  const served = units.filter(({ lacking }) => lacking).map((unit) => sides(unit, () => ({})));
+  if (served.some((pieces) => pieces.length === 0)) return { status: "infeasible", nodes: 0 };
+  const neutral = units.filter(({ lacking }) => !lacking), { chain, places } = chainOf(units);
+  const cheapestSides = sum(units.map(({ sideCosts }) => Math.min(0, sideCosts[0], sideCosts[1])));
+  const tolerance = budgetTolerance(units.map(({ min, max }) => Math.max(-min, max))), pools = units.map(() => 0);
+  // The lacking units leave this much of the budget to the others. A margin for rounding errs on the side of looking.
+  const starts = rootsInReach(neutral, chain, [
+    budget - sum(served.map((pieces) => pieces.at(-1)!.high)) - 100 * tolerance,
+    budget - sum(served.map((pieces) => pieces[0].low)) + 100 * tolerance,
   ]);
-  const chain = [...units.keys()].filter((i) => units[i].open && !units[i].lacking)
-    .sort((a, b) => units[a].weight - units[b].weight);
-  const neutralCount = units.filter(({ lacking }) => !lacking).length;
-  const cheapestSides = sum(units.map(({ sideCosts }) => Math.min(0, ...sideCosts)));
-  const tolerance = budgetTolerance(moving);
 
-  const root = (s: number, k: number, constant: number): Root => ({
-    floor: constant + cheapestSides,
+  const build = (s: number, k: number, constant: number, following: Root[]): Built => {
+    const choices = units.map((unit, i) => places[i] >= k ? frozenPieces(unit, s > 0) : movingPieces(unit, s > 0, pW));
+    if (k < chain.length && s + k < neutral.length) {
+      const deeper = constant + pW * chain[k].weight;
+      following = [{ floor: deeper + cheapestSides, build: () => build(s, k + 1, deeper, []) }, ...following];
+    }
+    return { problem: { choices, pools, switches: [s], budget, tolerance }, constant, following };
+  };
+  const nextStart = (leastSwitches: number): Root => ({
+    floor: leastSwitches * pZ + cheapestSides,
     build: () => {
-      const choices = [...moving], following: Root[] = [];
-      for (const i of chain.slice(k)) choices[i] = frozen[i];
-      if (k < chain.length && s + k < neutralCount) {
-        following.push(root(s, k + 1, constant + pW * units[chain[k]].weight));
-      }
-      if (k === 0 && s < neutralCount) following.push(root(s + 1, 0, constant + pZ));
-      return { problem: { choices, switches: s, budget, tolerance }, constant, following };
+      const { done, value } = starts.next();
+      if (done) return undefined;
+      const { s, k } = value, constant = chain.slice(0, k).reduce((cost, { weight }) => cost + pW * weight, s * pZ);
+      return build(s, k, constant, [nextStart(s + 1)]);
     },
   });
-  const found = searchPieces(root(0, 0, 0), nodeLimit);
+  const found = searchPieces(nextStart(0), nodeLimit);
   // The constant of (30) is added last, since at 10⁶ it would round away the differences that the search compares.
   const reward = pZ * units.filter(({ open }) => open).length;
   return { ...found, best: found.best && { ...found.best, cost: found.best.cost - reward } };

@@ -2,15 +2,25 @@
 import TinyQueue from "tinyqueue";
 import { type Column, type Row, solveMilp } from "../../numerics/milp.ts";
 import { maxAbs } from "../../numerics/vectors.ts";
-import { type Bound, lagrangianBound, type PieceProblem } from "./piece_bound.ts";
-import { budgetTolerance, fillPieces, type Piece } from "./pieces.ts";
+import { lagrangianBound, type PieceProblem, type Tear } from "./piece_bound.ts";
+import { branch } from "./piece_branching.ts";
+import { type Core, coreOf } from "./piece_core.ts";
+import { budgetTolerance, fillPieces, type Piece, sizeOf } from "./pieces.ts";
 import type { Allocation } from "./units.ts";
 
 /** One of several problems of which the cheapest is wanted. It is built only if the search gets to its floor. */
 export interface Root {
   /** No solution of this root, nor of the roots that follow it, costs less. */
   floor: number;
-  build(): { problem: PieceProblem; constant: number; following: Root[] };
+  /** Nothing, if it turns out that there is no such root. */
+  build(): Built | undefined;
+}
+
+/** A root's problem, what is added to the cost of its solutions, and the roots that follow it. */
+export interface Built {
+  problem: PieceProblem;
+  constant: number;
+  following: Root[];
 }
 
 /** The outcome of a search. At the node limit, `best` is feasible but not proved the cheapest, and may be missing. */
@@ -20,22 +30,15 @@ export interface Found {
   nodes: number;
 }
 
+/** A part of a root that is still to be divided. `constant` and `budget` are the root's. */
 interface Node {
-  problem: PieceProblem;
+  core: Core;
+  tear: Tear;
   constant: number;
-  bound: Bound;
+  budget: number;
 }
 
 type Entry = { floor: number; age: number } & ({ root: Root } | { node: Node });
-
-/** Splits the torn unit's pieces in two: on against off while that is open, then the picked piece against the rest. */
-function branch({ problem, bound }: Node, unit: number): PieceProblem[] {
-  const pieces = problem.choices[unit], picked = bound.picked[unit];
-  const alike = pieces.filter(({ open }) => open === picked.open);
-  const kept = alike.length < pieces.length ? alike : [picked];
-  return [pieces.filter((p) => !kept.includes(p)), kept]
-    .map((part) => ({ ...problem, choices: problem.choices.with(unit, part) }));
-}
 
 /**
  * Finds the cheapest solution among the roots. The worst case is exponential, so after `nodeLimit` branchings the
@@ -44,16 +47,15 @@ function branch({ problem, bound }: Node, unit: number): PieceProblem[] {
 export function searchPieces(first: Root, nodeLimit: number): Found {
   const queue = new TinyQueue<Entry>([], (a, b) => a.floor - b.floor || b.age - a.age), dive: Entry[] = [];
   let nodes = 0, branchings = 0, best: Found["best"];
-  const solve = (problem: PieceProblem, constant: number): Entry[] => {
+  const solve = (core: Core, constant: number, budget: number): Entry | undefined => {
     nodes++;
-    const bound = lagrangianBound(problem);
-    if (!bound || constant + bound.value >= (best?.cost ?? Infinity)) return [];
-    if (bound.torn !== undefined) {
-      return [{ floor: constant + bound.value, age: nodes, node: { problem, constant, bound } }];
-    }
-    const point = fillPieces(bound.picked, problem.budget);
+    const bound = lagrangianBound(core.problem);
+    if (!bound) return;
+    const floor = constant + core.settledCost + bound.value;
+    if (floor >= (best?.cost ?? Infinity)) return;
+    if ("tear" in bound) return { floor, age: nodes, node: { core, tear: bound.tear, constant, budget } };
+    const point = fillPieces(core.expand(bound.picked), budget);
     if (point) best = { ...point, cost: constant + point.cost };
-    return [];
   };
   queue.push({ floor: first.floor, age: 0, root: first });
   for (let entry = queue.pop(); entry; entry = dive.pop() ?? queue.pop()) {
@@ -61,13 +63,16 @@ export function searchPieces(first: Root, nodeLimit: number): Found {
     if (diving && (best || branchings >= 2 * nodeLimit)) return { status: "node-limit", best, nodes };
     if (best && entry.floor >= best.cost - 1e-14 * Math.abs(best.cost)) break;
     if ("root" in entry) {
-      const { problem, constant, following } = entry.root.build();
+      const built = entry.root.build();
+      if (!built) continue;
+      const { problem, constant, following } = built;
       for (const root of following) queue.push({ floor: root.floor, age: nodes, root });
-      for (const next of solve(problem, constant)) queue.push(next);
+      const next = solve(coreOf(problem), constant, problem.budget);
+      if (next) queue.push(next);
     } else {
-      const { node } = entry;
+      const { core, tear, constant, budget } = entry.node;
       branchings++;
-      const children = branch(node, node.bound.torn!).flatMap((problem) => solve(problem, node.constant));
+      const children = branch(core, tear).map((part) => solve(part, constant, budget)).filter((child) => !!child);
       for (const child of children.sort((a, b) => b.floor - a.floor)) (diving ? dive : queue).push(child);
     }
   }
@@ -105,7 +110,8 @@ export async function solveLinearPieces(
   budget: number,
   nodeLimit: number,
 ): Promise<Found> {
-  const problem = { choices, switches: 0, budget, tolerance: budgetTolerance(choices) };
+  const sizes = choices.map((pieces) => pieces.reduce((most, p) => Math.max(most, sizeOf(p)), 0));
+  const problem = { choices, pools: choices.map(() => 0), switches: [0], budget, tolerance: budgetTolerance(sizes) };
   const found = searchPieces({ floor: -Infinity, build: () => ({ problem, constant: 0, following: [] }) }, nodeLimit);
   if (found.status !== "node-limit") return found;
   // Only the picks are taken from HiGHS. The amounts are recomputed, so its tolerances never reach a trial.
