@@ -58,7 +58,7 @@ export function outerNames(source: string): string[] {
 
 /** The globals in lower case that count as built in. Others, such as `name`, are more likely a user's variable. */
 const BUILT_IN =
-  /^(undefined|globalThis|console|performance|crypto|structuredClone|parse(Float|Int)|is(NaN|Finite)|(set|clear)(Timeout|Interval))$/;
+  /^(undefined|globalThis|console|performance|crypto|structuredClone|fetch|atob|btoa|parse(Float|Int)|is(NaN|Finite)|(set|clear)(Timeout|Interval))$/;
 
 /** Whether a name is the runtime's own, and so the same everywhere. */
 export function isBuiltIn(name: string): boolean {

@@ -15,7 +15,7 @@ export type ThreadReply =
   | { error: string }
   | { level: "log" | "info" | "warn" | "error"; text: string };
 
-/** A thread, which lives until the signal fires or an error escapes in it. */
+/** A thread, which lives until the signal fires or an error escapes in it. One that is computing ends when it returns. */
 class Thread {
   readonly #worker = new Worker(moduleUrl("sweep/thread"), { type: "module" });
   #pending?: PromiseWithResolvers<string>;
