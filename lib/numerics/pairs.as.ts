@@ -1,6 +1,10 @@
 // @ts-nocheck: This is AssemblyScript, which its own compiler checks.
 /** Two numbers in one SIMD register, and short names for their arithmetic. An address is in bytes. */
 
+// Deno checks the bounds of every load and store, and twice unless the module asks for at least one page of memory.
+// This empty segment makes it ask, which saves about a tenth of the time of a sweep.
+memory.data<u8>([]);
+
 export function pair(first: f64, second: f64): v128 {
   return f64x2.replace_lane(f64x2.splat(first), 1, second);
 }
@@ -15,6 +19,19 @@ export function first(v: v128): v128 {
 
 export function second(v: v128): v128 {
   return f64x2.shuffle(v, v, 1, 1);
+}
+
+export function swap(v: v128): v128 {
+  return f64x2.shuffle(v, v, 1, 0);
+}
+
+/** The first numbers of two pairs. */
+export function firsts(a: v128, b: v128): v128 {
+  return f64x2.shuffle(a, b, 0, 2);
+}
+
+export function seconds(a: v128, b: v128): v128 {
+  return f64x2.shuffle(a, b, 1, 3);
 }
 
 export function add(a: v128, b: v128): v128 {

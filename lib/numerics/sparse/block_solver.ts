@@ -5,15 +5,15 @@
  */
 import type { Arena } from "../arena.ts";
 import type { BlockMatrix } from "./block_matrix.ts";
+import { Chains } from "./chains.ts";
 import { Multigrid } from "./multigrid.ts";
-import { leadingEntries } from "./row_matrix.ts";
 
 /** Iterations between restarts. Memory grows with it, by two vectors for each. */
 const RESTART = 20;
 const MAX_RESTARTS = 10;
 
-/** Building the multigrid costs about as much as this many iterations. */
-const BUILD_COST = 25;
+/** Building the multigrid costs about as much as this many iterations, or as the second if it has a single level. */
+const BUILD_COST = 25, DIRECT_BUILD_COST = 1.5;
 
 /** The functions of blocks.as.ts. */
 interface Kernels {
@@ -22,7 +22,8 @@ interface Kernels {
   subtractProduct(x: number, y: number): void;
   factor(): void;
   sweep(e: number, r: number, z: number, w: number): void;
-  takeLeading(x: number, leading: number): void;
+  sumOverChains(chainOf: number, x: number, sums: number): void;
+  spreadOverChains(chainOf: number, values: number, e: number): void;
   dot(x: number, y: number): number;
   addMultiple(y: number, factor: number, x: number): void;
   scale(y: number, factor: number, x: number): void;
@@ -30,7 +31,7 @@ interface Kernels {
 
 /** The bytes that a matrix and its solver take in an arena. */
 export function solverBytes(nodes: number, edges: number): number {
-  return 68 * edges + (76 + 16 * (2 * RESTART + 3)) * nodes;
+  return 68 * edges + (88 + 16 * (2 * RESTART + 3)) * nodes;
 }
 
 /** Solves A x = r again and again as the entries of A change, and keeps the multigrid while it serves. */
@@ -39,10 +40,12 @@ export class BlockSolver {
   iterations = 0;
   readonly r: Float64Array;
   readonly x: Float64Array;
-  readonly #matrix: BlockMatrix;
   readonly #kernels: Kernels;
-  readonly #multigrid = new Multigrid();
-  readonly #leading: Float64Array;
+  readonly #chains: Chains;
+  readonly #multigrid: Multigrid;
+  /** The multigrid's vector, with a number for each chain, and its correction to each node. */
+  #coarse: Float64Array;
+  readonly #correction: number;
   /** The addresses of the Krylov vectors, and of the same after preconditioning. */
   readonly #basis: number[];
   readonly #directions: number[];
@@ -52,14 +55,18 @@ export class BlockSolver {
 
   /** The matrix must lie in the arena. */
   constructor(arena: Arena, matrix: BlockMatrix) {
-    const { nodes, starts, ends, diagonal, upper, lower } = this.#matrix = matrix;
+    const { nodes, starts, ends, diagonal, upper, lower } = matrix;
     const vectors = (count: number): Float64Array[] => Array.from({ length: count }, () => arena.floats(2 * nodes));
     this.#kernels = arena.kernels(new URL("./blocks.wasm", import.meta.url));
     this.#kernels.bind(
       nodes,
       ...[starts, ends, diagonal, upper, lower, arena.floats(4 * nodes)].map((array) => array.byteOffset),
     );
-    this.#leading = arena.floats(nodes);
+    this.#chains = new Chains(arena, matrix);
+    // Solving the coarsest level may cost as much as one product with the first entries of the blocks.
+    this.#multigrid = new Multigrid(Math.max(2000, nodes / 2 + ends.length));
+    this.#coarse = arena.floats(nodes);
+    this.#correction = arena.floats(nodes).byteOffset;
     [this.r, this.x] = vectors(2);
     [this.#basis, this.#directions] = [RESTART + 1, RESTART].map((count) => vectors(count).map((v) => v.byteOffset));
   }
@@ -88,7 +95,7 @@ export class BlockSolver {
     } else this.x.fill(0);
     factor();
     for (let round = 0; round < MAX_RESTARTS && length > target; round++) {
-      if (this.#wasted > BUILD_COST || round === 1) this.#build();
+      if (this.#wasted > (this.#multigrid.isDirect ? DIRECT_BUILD_COST : BUILD_COST) || round === 1) this.#build();
       const before = this.iterations, reached = this.#gmres(length, target);
       const count = this.iterations - before, decades = Math.log10(length / reached);
       if (!(decades > 0)) return false;
@@ -100,14 +107,25 @@ export class BlockSolver {
   }
 
   #build(): void {
-    this.#multigrid.build(leadingEntries(this.#matrix));
+    const lumped = this.#chains.lump();
+    this.#multigrid.build(lumped);
+    this.#coarse = new Float64Array(this.#coarse.buffer, this.#coarse.byteOffset, lumped.rows);
     this.#bestRate = Infinity;
     this.#wasted = 0;
   }
 
+  /** z is the preconditioner applied to v, and w = A z. */
+  #precondition(v: number, z: number, w: number): void {
+    const { spreadOverChains, sumOverChains, sweep } = this.#kernels, chainOf = this.#chains.chainOf.byteOffset;
+    sumOverChains(chainOf, v, this.#coarse.byteOffset);
+    this.#multigrid.apply(this.#coarse);
+    spreadOverChains(chainOf, this.#coarse.byteOffset, this.#correction);
+    sweep(this.#correction, v, z, w);
+  }
+
   /** One round of flexible GMRES. Returns the residual's length, and updates r if that is still above the target. */
   #gmres(length: number, target: number): number {
-    const { addMultiple, dot, scale, sweep, takeLeading } = this.#kernels,
+    const { addMultiple, dot, scale } = this.#kernels,
       basis = this.#basis,
       directions = this.#directions;
     const triangle: number[][] = [],
@@ -119,9 +137,7 @@ export class BlockSolver {
     let j = 0;
     for (; j < RESTART && Math.abs(right[j]) > target; j++) {
       const w = basis[j + 1], column: number[] = [];
-      takeLeading(basis[j], this.#leading.byteOffset);
-      this.#multigrid.apply(this.#leading);
-      sweep(this.#leading.byteOffset, basis[j], directions[j], w);
+      this.#precondition(basis[j], directions[j], w);
       for (let i = 0; i <= j; i++) addMultiple(w, -(column[i] = dot(w, basis[i])), basis[i]);
       const below = Math.sqrt(dot(w, w));
       if (below > 0) scale(w, 1 / below, w);

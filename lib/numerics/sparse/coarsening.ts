@@ -1,4 +1,4 @@
-/** The interpolations from which a multigrid's levels are built. Each has a row for a fine node. */
+/** The interpolation from which a multigrid's next level is built. It has a row for a fine node. */
 import { product, type RowMatrix } from "./row_matrix.ts";
 
 /** A coupling is strong if it is at least this share of the strongest in its row. */
@@ -9,33 +9,6 @@ function piecewiseConstant(groups: Int32Array, width: number): RowMatrix {
   const starts = new Int32Array(groups.length + 1), columns = groups.filter((group) => group >= 0);
   for (let i = 0; i < groups.length; i++) starts[i + 1] = starts[i] + (groups[i] >= 0 ? 1 : 0);
   return { rows: groups.length, width, starts, columns, values: new Float64Array(columns.length).fill(1) };
-}
-
-/**
- * Lumps runs of consecutive nodes that are so tightly coupled that they move as one, like thin layers in a column of
- * cells. A run of n nodes with links c resists bending with about c (π/n)², which must exceed its other couplings.
- */
-export function lumpChains({ rows, starts, columns, values }: RowMatrix): RowMatrix {
-  const groups = new Int32Array(rows);
-  let group = -1, length = 0, weakestLink = Infinity, strongestRest = 0;
-  for (let i = 0; i < rows; i++) {
-    let link = 0, rest = 0;
-    for (let k = starts[i]; k < starts[i + 1]; k++) {
-      if (columns[k] === i - 1) link = -values[k];
-      else if (Math.abs(columns[k] - i) > 1) rest += Math.abs(values[k]);
-    }
-    weakestLink = Math.min(weakestLink, link);
-    strongestRest = Math.max(strongestRest, rest);
-    length++;
-    if (!(weakestLink * (Math.PI / length) ** 2 > strongestRest)) {
-      group++;
-      length = 1;
-      weakestLink = Infinity;
-      strongestRest = rest;
-    }
-    groups[i] = group;
-  }
-  return piecewiseConstant(groups, group + 1);
 }
 
 /** One damped Jacobi sweep, I − ⅔ D⁻¹A, with the weak couplings moved to the diagonal. Each row begins with it. */

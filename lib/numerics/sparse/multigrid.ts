@@ -1,33 +1,31 @@
 /** Algebraic multigrid for a diffusion matrix. One cycle costs a few products with it, whatever its size. */
 import { Arena } from "../arena.ts";
 import { sum } from "../vectors.ts";
-import { lumpChains, smoothedAggregates } from "./coarsening.ts";
-import { product, type RowMatrix, transposed } from "./row_matrix.ts";
-import { envelope, factorSkyline, type Skyline } from "./skyline.ts";
+import { smoothedAggregates } from "./coarsening.ts";
+import { envelopeStarts, product, type RowMatrix, transposed } from "./row_matrix.ts";
+
+type Kernel = (...values: number[]) => void;
 
 /** The functions of rows.as.ts. */
-type Kernels = Record<"sweepForward" | "sweepBackward" | "multiply" | "solveSkyline", (...values: number[]) => void>;
+type Kernels = Record<"sweepForward" | "sweepBackward" | "multiply" | "factorSkyline" | "solveSkyline", Kernel>;
 
 interface Level {
-  /** Absent where chains are lumped, since the sweeps of the two-stage preconditioner solve along them. */
-  matrix?: RowMatrix;
+  matrix: RowMatrix;
   interpolation: RowMatrix;
   restriction: RowMatrix;
 }
 
-/** The levels from fine to coarse, until the matrix is cheap to factorise. */
-function coarsen(finest: RowMatrix): { levels: Level[]; direct: Skyline } {
-  const levels: Level[] = [], affordable = Math.max(2000, finest.starts[finest.rows] / 2);
+/** The levels from fine to coarse, until the factors of the matrix have no more entries than are `affordable`. */
+function coarsen(finest: RowMatrix, affordable: number): { levels: Level[]; coarsest: RowMatrix } {
+  const levels: Level[] = [];
   let matrix = finest;
-  while (sum(envelope(matrix)) > affordable) {
-    const chains = levels.length === 0 ? lumpChains(matrix) : undefined;
-    const lumped = chains !== undefined && chains.width <= 0.4 * matrix.rows;
-    const interpolation = lumped ? chains : smoothedAggregates(matrix), restriction = transposed(interpolation);
-    levels.push({ matrix: lumped ? undefined : matrix, interpolation, restriction });
+  while (envelopeStarts(matrix)[matrix.rows] > affordable) {
+    const interpolation = smoothedAggregates(matrix), restriction = transposed(interpolation);
+    levels.push({ matrix, interpolation, restriction });
     // The Galerkin product Pᵀ A P. Transposing it twice sorts its rows.
     matrix = transposed(transposed(product(restriction, product(matrix, interpolation))));
   }
-  return { levels, direct: factorSkyline(matrix) };
+  return { levels, coarsest: matrix };
 }
 
 /** Where each row has its diagonal entry, and the inverse of that. */
@@ -47,52 +45,57 @@ export class Multigrid {
   readonly #arena = new Arena();
   readonly #kernels = this.#arena.kernels<Kernels>(new URL("./rows.wasm", import.meta.url));
   /** The cycle, as calls to the kernels with their arguments. */
-  #calls: [Kernels[keyof Kernels], number[]][] = [];
+  #calls: [Kernel, number[]][] = [];
   #right: Float64Array = new Float64Array();
   #solution: Float64Array = new Float64Array();
+  /** Present if the matrix needed no levels. */
+  #direct?: { matrix: RowMatrix; factor(): void };
+
+  /** A level is solved exactly once each of its factors has at most `affordable` entries. */
+  constructor(readonly affordable: number) {}
+
+  /** Whether the matrix is solved exactly. Building again for new values in it is then cheap. */
+  get isDirect(): boolean {
+    return this.#direct !== undefined;
+  }
 
   /** Builds the levels for a matrix whose rows have ascending columns. */
   build(finest: RowMatrix): void {
-    const { levels, direct } = coarsen(finest), arena = this.#arena;
-    const { sweepForward, sweepBackward, multiply, solveSkyline } = this.#kernels;
-    const matrices = levels.flatMap(({ matrix, interpolation, restriction }) =>
-      [matrix ?? [], interpolation, restriction].flat()
-    );
-    arena.reset(
-      sum(matrices.map(({ rows, starts }) => 12 * starts[rows] + 48 * rows)) + 16 * direct.lower.length +
-        48 * direct.starts.length,
-    );
+    if (finest === this.#direct?.matrix) return this.#direct.factor();
+    const { levels, coarsest } = coarsen(finest, this.affordable), arena = this.#arena;
+    const { sweepForward, sweepBackward, multiply, factorSkyline, solveSkyline } = this.#kernels;
+    const envelope = envelopeStarts(coarsest), entries = envelope[coarsest.rows];
+    const matrices = [coarsest, ...levels.flatMap((level) => [level.matrix, level.interpolation, level.restriction])];
+    arena.reset(sum(matrices.map(({ rows, starts }) => 12 * starts[rows] + 48 * rows)) + 16 * entries);
     const floats = (from: number | Float64Array): number => arena.floats(from).byteOffset;
     const integers = (from: Int32Array): number => arena.integers(from).byteOffset;
-    const place = (
-      { rows, starts, columns, values }: RowMatrix,
-    ): number[] => [
+    const pattern = ({ rows, starts, columns }: RowMatrix): number[] => [
       rows,
       integers(starts),
       integers(columns.subarray(0, starts[rows])),
-      floats(values.subarray(0, starts[rows])),
     ];
+    const place = (a: RowMatrix): number[] => [...pattern(a), floats(a.values.subarray(0, a.starts[a.rows]))];
 
     [this.#right, this.#solution] = [arena.floats(finest.rows), arena.floats(finest.rows)];
     let b = this.#right.byteOffset, x = this.#solution.byteOffset;
-    const down: [Kernels[keyof Kernels], number[]][] = [], up: typeof down = [];
+    const down: [Kernel, number[]][] = [], up: typeof down = [];
     for (const { matrix, interpolation, restriction } of levels) {
-      const coarseB = floats(restriction.rows),
-        coarseX = floats(restriction.rows),
-        residual = matrix ? floats(matrix.rows) : b;
-      if (matrix) {
-        const [places, inverses] = diagonalOf(matrix),
-          system = [...place(matrix), integers(places), floats(inverses), b, x];
-        down.push([sweepForward, [...system, residual]]);
-        up.unshift([sweepBackward, system]);
-      }
-      down.push([multiply, [...place(restriction), residual, coarseB, 0]]);
-      up.unshift([multiply, [...place(interpolation), coarseX, x, matrix ? 1 : 0]]);
+      const coarseB = floats(restriction.rows), coarseX = floats(restriction.rows), residual = floats(matrix.rows);
+      const [places, inverses] = diagonalOf(matrix);
+      const system = [...place(matrix), integers(places), floats(inverses), b, x];
+      down.push([sweepForward, [...system, residual]], [multiply, [...place(restriction), residual, coarseB, 0]]);
+      up.unshift([multiply, [...place(interpolation), coarseX, x, 1]], [sweepBackward, system]);
       [b, x] = [coarseB, coarseX];
     }
-    const { starts, lower, upper, inversePivots } = direct;
-    const factors = [inversePivots.length, integers(starts), floats(lower), floats(upper), floats(inversePivots)];
-    this.#calls = [...down, [solveSkyline, [...factors, b, x]], ...up];
+    const values = arena.floats(coarsest.values.length), system = [...pattern(coarsest), values.byteOffset];
+    const factors = [integers(envelope), floats(2 * entries), floats(coarsest.rows)];
+    function factor(): void {
+      values.set(coarsest.values);
+      factorSkyline(...system, ...factors);
+    }
+    factor();
+    this.#direct = levels.length === 0 ? { matrix: finest, factor } : undefined;
+    this.#calls = [...down, [solveSkyline, [coarsest.rows, ...factors, b, x]], ...up];
   }
 
   /** Replaces b by one cycle's solution of A x = b. */

@@ -1,5 +1,4 @@
 /** Sparse matrices stored by rows. */
-import type { BlockMatrix } from "./block_matrix.ts";
 
 /** Row i has the entries starts[i] up to starts[i + 1]. */
 export interface RowMatrix {
@@ -8,26 +7,6 @@ export interface RowMatrix {
   readonly starts: Int32Array;
   readonly columns: Int32Array;
   readonly values: Float64Array;
-}
-
-/** The first entry of every block, with each row's columns ascending. */
-export function leadingEntries({ nodes, starts: edges, ends, diagonal, upper, lower }: BlockMatrix): RowMatrix {
-  const starts = new Int32Array(nodes + 1);
-  for (let e = 0; e < ends.length; e++) starts[ends[e] + 1]++;
-  for (let i = 0; i < nodes; i++) starts[i + 1] += starts[i] + 1 + edges[i + 1] - edges[i];
-  const columns = new Int32Array(starts[nodes]), values = new Float64Array(starts[nodes]), next = starts.slice();
-  for (let i = 0; i < nodes; i++) {
-    columns[next[i]] = i;
-    values[next[i]++] = diagonal[4 * i];
-    for (let e = edges[i]; e < edges[i + 1]; e++) {
-      const j = ends[e];
-      columns[next[i]] = j;
-      values[next[i]++] = upper[4 * e];
-      columns[next[j]] = i;
-      values[next[j]++] = lower[4 * e];
-    }
-  }
-  return { rows: nodes, width: nodes, starts, columns, values };
 }
 
 /** The transpose, with each row's columns ascending. */
@@ -74,4 +53,20 @@ export function product(a: RowMatrix, b: RowMatrix): RowMatrix {
     starts[i + 1] = count;
   }
   return { rows: a.rows, width: b.width, starts, columns, values };
+}
+
+/**
+ * The envelope, within which factors without pivoting stay. Row i and column i begin starts[i + 1] − starts[i] before
+ * the diagonal, so the last start is the size of a factor.
+ */
+export function envelopeStarts({ rows, starts, columns }: RowMatrix): Int32Array {
+  const envelope = new Int32Array(rows + 1);
+  for (let i = 0; i < rows; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      const later = Math.max(i, columns[k]) + 1;
+      envelope[later] = Math.max(envelope[later], Math.abs(i - columns[k]));
+    }
+  }
+  for (let i = 0; i < rows; i++) envelope[i + 1] = Math.min(2 ** 30, envelope[i + 1] + envelope[i]); // No overflow.
+  return envelope;
 }
