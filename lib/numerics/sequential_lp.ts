@@ -48,17 +48,51 @@ function differences(problem: ConstrainedProblem, x: number[], at: Evaluation, s
   return slopes;
 }
 
+/**
+ * What `linearMove` finds, for one margin, which makes it a continuous knapsack. From the `free` move, that ignores the
+ * margin, the variables go the margin's way, the cheapest for what it mends first.
+ */
+function knapsackMove(
+  gradient: number[],
+  normal: number[],
+  margin: number,
+  free: number[],
+  limits: number[],
+): number[] {
+  // A variable has two stretches, back to where it stands and on to its limit, since moving at all costs TIE.
+  const stretches = normal.flatMap((slope, i) =>
+    [{ to: 0, tie: -TIE }, { to: limits[i], tie: TIE }].filter(({ to }) => slope * (to - free[i]) > 0)
+      .map(({ to, tie }) => ({ i, to, price: gradient[i] / slope + tie / Math.abs(slope) }))
+  ).sort((a, b) => a.price - b.price);
+  const move = [...free];
+  let lacking = -margin - dot(normal, free);
+  for (const { i, to } of stretches) {
+    if (lacking <= 0) break;
+    const gain = normal[i] * (to - move[i]);
+    move[i] = gain > lacking ? move[i] + lacking / normal[i] : to;
+    lacking -= gain;
+  }
+  return move;
+}
+
 /** The move within [down, up] that first least violates the linearised margins, and then costs least. */
 async function linearMove(slopes: number[][], margins: number[], down: number[], up: number[]): Promise<number[]> {
   const [gradient, ...normals] = slopes, size = gradient.length, reach = Math.max(maxAbs(down), maxAbs(up));
   if (reach === 0) return down;
+  const atRisk = normals.map((normal, r) => ({ normal, margin: margins[r] })).filter(({ normal, margin }) =>
+    normal.reduce((sum, slope, i) => sum + Math.min(slope * down[i], slope * up[i]), margin) < 0
+  );
+  const free = gradient.map((slope, i) => Math.abs(slope) <= TIE ? 0 : slope > 0 ? down[i] : up[i]);
+  if (atRisk.length === 0) return free;
+  if (atRisk.length === 1) {
+    const [{ normal, margin }] = atRisk;
+    return knapsackMove(gradient, normal, margin, free, normal.map((slope, i) => slope > 0 ? up[i] : down[i]));
+  }
   // The columns are the moves up, the moves down and the violation, all in units of the reach.
-  const rows = normals.flatMap((normal, r): Row[] => {
-    const worst = normal.reduce((sum, slope, i) => sum + Math.min(slope * down[i], slope * up[i]), margins[r]);
+  const rows = atRisk.map(({ normal, margin }): Row => {
     const terms = normal.flatMap((slope, i) => slope === 0 ? [] : [[i, slope], [size + i, -slope]] as const);
-    return worst >= 0 ? [] : [{ terms: [...terms, [2 * size, 1]], low: -margins[r] / reach }];
+    return { terms: [...terms, [2 * size, 1]], low: -margin / reach };
   });
-  if (rows.length === 0) return gradient.map((slope, i) => Math.abs(slope) <= TIE ? 0 : slope > 0 ? down[i] : up[i]);
   async function solve(weight: number, violation: { cost: number; high: number }): Promise<Float64Array | undefined> {
     const moves = [1, -1].flatMap((sign) =>
       gradient.map((slope, i) => ({

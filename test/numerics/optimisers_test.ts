@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { minimiseWithinBounds } from "../../lib/numerics/bounded_lbfgs.ts";
+import { solveMilp } from "../../lib/numerics/milp.ts";
 import { seededRandom } from "../../lib/numerics/random.ts";
 import { findRoot } from "../../lib/numerics/roots.ts";
 import { minimiseBySequentialLp } from "../../lib/numerics/sequential_lp.ts";
@@ -43,6 +44,37 @@ Deno.test("sequential LP solves Hock and Schittkowski's problem 35, and reports 
   );
   assert.equal(conflict.status, "infeasible");
   assertClose(conflict.x, [1.5, 0.5, 0.5], 1e-6);
+});
+
+Deno.test("a linear problem with one margin takes one move to HiGHS's optimum, or to the least violation", async () => {
+  const statuses = new Set();
+  for (let seed = 1; seed <= 100; seed++) {
+    const random = seededRandom(seed), draw = (make) => range(5).map(make), offset = 2 * random.normal() - 1;
+    const [c, a] = [0, 1].map(() => draw(() => random.uniform() < 0.2 ? 0 : random.normal()));
+    const low = draw(() => -random.uniform()), high = draw(() => random.uniform());
+    const start = draw((i) => random.uniform(low[i], high[i]));
+    const evaluate = (x) => ({ cost: dot(c, x), margins: [offset + dot(a, x)] });
+    const { status, x, cost, margins } = await minimiseBySequentialLp({ evaluate, start, low, high }, {
+      ...SETTINGS,
+      maxIterations: 1,
+    });
+    const exact = await solveMilp(draw((i) => ({ cost: c[i], low: low[i], high: high[i] })), [{
+      terms: draw((i) => [i, a[i]]),
+      low: -offset,
+    }]);
+    statuses.add(exact.status);
+    assert.equal(status === "infeasible", exact.status === "infeasible", `seed ${seed}`);
+    // The slopes are differences over 1e-7, and so good to about 1e-8.
+    if (exact.status === "optimal") assertClose(cost, exact.bound, 1e-6, `seed ${seed}`);
+    else {assertClose(
+        margins[0],
+        offset + sum(draw((i) => Math.max(a[i] * low[i], a[i] * high[i]))),
+        1e-6,
+        `seed ${seed}`,
+      );}
+    assert.ok(x.every((value, i) => c[i] !== 0 || a[i] !== 0 || value === start[i]), `seed ${seed}`);
+  }
+  assert.equal(statuses.size, 2);
 });
 
 Deno.test("bounded L-BFGS clips a separable quadratic's minimum, and follows Rosenbrock's valley to a bound", async () => {
