@@ -6,10 +6,17 @@ import type { Network, Pipe } from "./model.ts";
 /** In bar per m and kg/m³. The network solver that the paper used rounds it so, which is worth 0.03 bar. */
 const GRAVITY = 9.81e-5;
 
-/** Darcy's friction factor in turbulent flow, by Colebrook's equation. The iteration contracts tenfold a round. */
+/**
+ * Darcy's friction factor in turbulent flow, by Newton's method on Colebrook's equation in x = 1/√f. The equation is
+ * nearly linear, so that four rounds leave only rounding.
+ */
 function colebrook(reynolds: number, relativeRoughness: number): number {
+  const perX = 18.7 / reynolds;
   let x = 7;
-  for (let round = 0; round < 16; round++) x = 1.74 - 2 * Math.log10(2 * relativeRoughness + 18.7 * x / reynolds);
+  for (let round = 0; round < 4; round++) {
+    const inside = 2 * relativeRoughness + perX * x;
+    x -= (x - 1.74 + 2 * Math.LOG10E * Math.log(inside)) / (1 + 2 * Math.LOG10E * perX / inside);
+  }
   return 1 / x ** 2;
 }
 
