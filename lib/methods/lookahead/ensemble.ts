@@ -2,7 +2,7 @@
 import { checkList, checkNumber, withDefaults } from "../../checks.ts";
 import { mean } from "../../numerics/vectors.ts";
 import { linearPrediction, type Predictor } from "./predictors.ts";
-import { type FastSlowSystem, pathFrom, type SystemStep, takeStep } from "./system.ts";
+import { type FastSlowSystem, pathFrom, type SystemStep } from "./system.ts";
 
 /** A model at step `k` of a run, with its path from there and the slopes along that. */
 interface Forecast<State> {
@@ -43,9 +43,9 @@ export function ensemblePredictor<State>(
     run = { system, k };
     forecasts = forecasts.map((old, m) => {
       if (old.path && k < old.k + every) return old;
-      let { state } = old;
-      for (let n = old.k; n < k; n++) state = takeStep(models[m], state, plan[n], n).state;
-      const path = pathFrom(models[m], state, plan, k, old.path?.slice(k - old.k));
+      // One run takes the model through the controls that were applied since, and on along the plan.
+      const whole = pathFrom(models[m], old.state, plan, old.k, old.path), path = whole.slice(k - old.k);
+      const state = k > old.k ? whole[k - old.k - 1].state : old.state;
       return { k, state, path, slopes: models[m].gradient!(state, path, k) };
     });
     return linearPrediction(plan[k], plan[k].map((_, i) => mean(forecasts.map((one) => one.slopes[k - one.k][i]))));
