@@ -46,6 +46,14 @@ export function mul(a: v128, b: v128): v128 {
   return f64x2.mul(a, b);
 }
 
+export function addTo(at: usize, value: v128): void {
+  v128.store(at, add(v128.load(at), value));
+}
+
+export function takeFrom(at: usize, value: v128): void {
+  v128.store(at, sub(v128.load(at), value));
+}
+
 /** Entry n of a list of whole numbers. */
 export function index(list: usize, n: usize): usize {
   return load<u32>(list + 4 * n);

@@ -1,6 +1,13 @@
 /** Sparse matrices of 2×2 blocks with a symmetric pattern, as two conservation laws on a graph give. */
 
 import type { Arena } from "../arena.ts";
+import { sortedBy } from "./counting_sort.ts";
+
+/** The numbers that an edge takes: its two blocks, and then the place of its later node's pair in a vector, in bytes. */
+export const EDGE = 10;
+
+/** Nodes are put in another order only within runs of so many, which keeps neighbours close in memory. */
+const WINDOW = 64;
 
 /**
  * Each edge joins a node i to a later node j, and carries the blocks (i, j) in `upper` and (j, i) in `lower`.
@@ -8,36 +15,59 @@ import type { Arena } from "../arena.ts";
  */
 export interface BlockMatrix {
   readonly nodes: number;
-  /** The edges of node i are starts[i] up to starts[i + 1]. */
-  readonly starts: Int32Array;
-  /** The later node of each edge, ascending within a node's edges. */
-  readonly ends: Int32Array;
+  /** Each edge's i and j. */
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+  /**
+   * The order in which kernels take the nodes: for each, the place of its pair in a vector and its count of edges to
+   * later nodes. The edges are numbered in the same order.
+   */
+  readonly turns: Int32Array;
   readonly diagonal: Float64Array;
+  /** The blocks of edge e begin at EDGE · e. They lie side by side, so that a kernel follows a single address. */
   readonly upper: Float64Array;
   readonly lower: Float64Array;
 }
 
-/** A matrix of zeros with distinct edges from[k] < to[k]. `places[k]` is the number that edge k gets. */
+/** The bytes that a matrix takes in an arena. */
+export function matrixBytes(nodes: number, edges: number): number {
+  return 8 * EDGE * edges + 40 * nodes;
+}
+
+/**
+ * A matrix of zeros with distinct edges from[k] < to[k]. `places[k]` is the number that edge k gets.
+ *
+ * In a triangular solve a node waits for its earlier neighbours. So the turns go by wavefronts, whose nodes do not wait
+ * for one another, and which the processor can overlap. The factors are the same as in the nodes' own order.
+ */
 export function blockMatrix(
   arena: Arena,
   nodes: number,
   from: ArrayLike<number>,
   to: ArrayLike<number>,
 ): { matrix: BlockMatrix; places: Int32Array } {
-  const edges = from.length, starts = new Int32Array(nodes + 1);
-  for (let k = 0; k < edges; k++) starts[from[k] + 1]++;
-  for (let i = 0; i < nodes; i++) starts[i + 1] += starts[i];
-  const order = new Int32Array(edges), filled = starts.slice();
-  for (let k = 0; k < edges; k++) {
-    let at = filled[from[k]]++;
-    for (; at > starts[from[k]] && to[order[at - 1]] > to[k]; at--) order[at] = order[at - 1];
-    order[at] = k;
+  const { order: byNode, starts } = sortedBy(from, nodes), edges = from.length;
+  const fronts = Int32Array.from({ length: nodes }, (_, i) => i - i % WINDOW);
+  for (const k of byNode) {
+    fronts[to[k]] = Math.max(fronts[to[k]], to[k] - to[k] % WINDOW > from[k] ? 0 : fronts[from[k]] + 1);
   }
-  const places = new Int32Array(edges), ends = order.map((k) => to[k]);
-  order.forEach((k, edge) => places[k] = edge);
-  const [diagonal, upper, lower] = [nodes, edges, edges].map((count) => arena.floats(4 * count));
+
+  const upper = arena.floats(EDGE * edges), offsets = new Int32Array(upper.buffer, upper.byteOffset, 2 * upper.length);
+  const turns = arena.integers(new Int32Array(2 * nodes)), places = new Int32Array(edges);
+  const pattern = { from: new Int32Array(edges), to: new Int32Array(edges) };
+  let edge = 0;
+  sortedBy(fronts, nodes).order.forEach((node, turn) => {
+    turns[2 * turn] = 16 * node;
+    turns[2 * turn + 1] = starts[node + 1] - starts[node];
+    for (let at = starts[node]; at < starts[node + 1]; at++, edge++) {
+      places[byNode[at]] = edge;
+      pattern.from[edge] = node;
+      pattern.to[edge] = to[byNode[at]];
+      offsets[2 * (EDGE * edge + 8)] = 16 * pattern.to[edge];
+    }
+  });
   return {
-    matrix: { nodes, starts: arena.integers(starts), ends: arena.integers(ends), diagonal, upper, lower },
+    matrix: { nodes, ...pattern, turns, diagonal: arena.floats(4 * nodes), upper, lower: upper.subarray(4) },
     places,
   };
 }

@@ -4,7 +4,7 @@
  * then incomplete factors of the whole.
  */
 import type { Arena } from "../arena.ts";
-import type { BlockMatrix } from "./block_matrix.ts";
+import { type BlockMatrix, matrixBytes } from "./block_matrix.ts";
 import { Chains } from "./chains.ts";
 import { Multigrid } from "./multigrid.ts";
 
@@ -17,21 +17,22 @@ const BUILD_COST = 25, DIRECT_BUILD_COST = 1.5;
 
 /** The functions of blocks.as.ts. */
 interface Kernels {
-  bind(nodes: number, ...arrays: number[]): void;
+  bind(nodes: number, edges: number, ...arrays: number[]): void;
   transpose(): void;
   subtractProduct(x: number, y: number): void;
   factor(): void;
-  sweep(e: number, r: number, z: number, w: number): void;
+  sweep(r: number, z: number, w: number): void;
   sumOverChains(chainOf: number, x: number, sums: number): void;
   spreadOverChains(chainOf: number, values: number, e: number): void;
   dot(x: number, y: number): number;
   addMultiple(y: number, factor: number, x: number): void;
+  addAndDot(y: number, factor: number, x: number, other: number): number;
   scale(y: number, factor: number, x: number): void;
 }
 
 /** The bytes that a matrix and its solver take in an arena. */
 export function solverBytes(nodes: number, edges: number): number {
-  return 68 * edges + (88 + 16 * (2 * RESTART + 3)) * nodes;
+  return matrixBytes(nodes, edges) + (44 + 16 * (2 * RESTART + 3)) * nodes;
 }
 
 /** Solves A x = r again and again as the entries of A change, and keeps the multigrid while it serves. */
@@ -43,9 +44,8 @@ export class BlockSolver {
   readonly #kernels: Kernels;
   readonly #chains: Chains;
   readonly #multigrid: Multigrid;
-  /** The multigrid's vector, with a number for each chain, and its correction to each node. */
+  /** The multigrid's vector, with a number for each chain. */
   #coarse: Float64Array;
-  readonly #correction: number;
   /** The addresses of the Krylov vectors, and of the same after preconditioning. */
   readonly #basis: number[];
   readonly #directions: number[];
@@ -55,18 +55,18 @@ export class BlockSolver {
 
   /** The matrix must lie in the arena. */
   constructor(arena: Arena, matrix: BlockMatrix) {
-    const { nodes, starts, ends, diagonal, upper, lower } = matrix;
+    const { nodes, to: { length: edges }, turns, diagonal, upper } = matrix;
     const vectors = (count: number): Float64Array[] => Array.from({ length: count }, () => arena.floats(2 * nodes));
     this.#kernels = arena.kernels(new URL("./blocks.wasm", import.meta.url));
     this.#kernels.bind(
       nodes,
-      ...[starts, ends, diagonal, upper, lower, arena.floats(4 * nodes)].map((array) => array.byteOffset),
+      edges,
+      ...[turns, diagonal, upper, arena.floats(4 * nodes)].map((array) => array.byteOffset),
     );
     this.#chains = new Chains(arena, matrix);
     // Solving the coarsest level may cost as much as one product with the first entries of the blocks.
-    this.#multigrid = new Multigrid(Math.max(2000, nodes / 2 + ends.length));
+    this.#multigrid = new Multigrid(Math.max(2000, nodes / 2 + edges));
     this.#coarse = arena.floats(nodes);
-    this.#correction = arena.floats(nodes).byteOffset;
     [this.r, this.x] = vectors(2);
     [this.#basis, this.#directions] = [RESTART + 1, RESTART].map((count) => vectors(count).map((v) => v.byteOffset));
   }
@@ -81,19 +81,23 @@ export class BlockSolver {
     this.#kernels.transpose();
   }
 
+  /** Finds the incomplete factors. It must come between any change to A and the next solve. */
+  factor(): void {
+    this.#kernels.factor();
+  }
+
   /**
    * Solves until the residual is `reduction` times as long as r, and returns whether it got there. It starts from x
    * if `warm`, and else from zero. It uses up r.
    */
   solve(reduction: number, warm = false): boolean {
-    const { dot, factor, subtractProduct } = this.#kernels, r = this.r.byteOffset;
+    const { dot, subtractProduct } = this.#kernels, r = this.r.byteOffset;
     let length = Math.sqrt(dot(r, r));
     const target = reduction * length;
     if (warm && length > 0) {
       subtractProduct(this.x.byteOffset, r);
       length = Math.sqrt(dot(r, r));
     } else this.x.fill(0);
-    factor();
     for (let round = 0; round < MAX_RESTARTS && length > target; round++) {
       if (this.#wasted > (this.#multigrid.isDirect ? DIRECT_BUILD_COST : BUILD_COST) || round === 1) this.#build();
       const before = this.iterations, reached = this.#gmres(length, target);
@@ -119,13 +123,13 @@ export class BlockSolver {
     const { spreadOverChains, sumOverChains, sweep } = this.#kernels, chainOf = this.#chains.chainOf.byteOffset;
     sumOverChains(chainOf, v, this.#coarse.byteOffset);
     this.#multigrid.apply(this.#coarse);
-    spreadOverChains(chainOf, this.#coarse.byteOffset, this.#correction);
-    sweep(this.#correction, v, z, w);
+    spreadOverChains(chainOf, this.#coarse.byteOffset, z);
+    sweep(v, z, w);
   }
 
   /** One round of flexible GMRES. Returns the residual's length, and updates r if that is still above the target. */
   #gmres(length: number, target: number): number {
-    const { addMultiple, dot, scale } = this.#kernels,
+    const { addAndDot, addMultiple, dot, scale } = this.#kernels,
       basis = this.#basis,
       directions = this.#directions;
     const triangle: number[][] = [],
@@ -133,14 +137,15 @@ export class BlockSolver {
       sines: number[] = [],
       right = [length],
       r = this.r.byteOffset;
-    scale(basis[0], 1 / length, r);
-    let j = 0;
+    let j = 0, below = length;
     for (; j < RESTART && Math.abs(right[j]) > target; j++) {
       const w = basis[j + 1], column: number[] = [];
+      scale(basis[j], 1 / below, j === 0 ? r : basis[j]);
       this.#precondition(basis[j], directions[j], w);
-      for (let i = 0; i <= j; i++) addMultiple(w, -(column[i] = dot(w, basis[i])), basis[i]);
-      const below = Math.sqrt(dot(w, w));
-      if (below > 0) scale(w, 1 / below, w);
+      // Modified Gram-Schmidt. The vector after basis[j] is w itself, so the last product is its squared length.
+      let product = dot(w, basis[0]);
+      for (let i = 0; i <= j; i++) product = addAndDot(w, -(column[i] = product), basis[i], basis[i + 1]);
+      below = Math.sqrt(product);
       for (let i = 0; i < j; i++) {
         const top = cosines[i] * column[i] + sines[i] * column[i + 1];
         column[i + 1] = cosines[i] * column[i + 1] - sines[i] * column[i];
@@ -163,6 +168,7 @@ export class BlockSolver {
     if (Math.abs(right[j]) > target) {
       // The residual is the last basis vector of the rotated frame, so undoing the rotations gives it.
       let weight = right[j];
+      scale(basis[j], 1 / below, basis[j]);
       this.r.fill(0);
       for (let i = j; i >= 0; i--) {
         addMultiple(r, i > 0 ? cosines[i - 1] * weight : weight, basis[i]);

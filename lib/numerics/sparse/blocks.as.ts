@@ -6,13 +6,14 @@
  * The preconditioner is M = (D + L) D⁻¹ (D + U), with L and U taken from A as they stand. D makes M's diagonal equal
  * to A's. On a seven-point stencil this is ILU(0), and only D⁻¹ has to be stored, in `pivots`.
  */
-import { add, both, first, firsts, index, mul, second, seconds, sub, swap } from "../pairs.as.ts";
+import { add, addTo, both, first, firsts, index, mul, second, seconds, sub, swap, takeFrom } from "../pairs.as.ts";
+import { EDGE, edgesOf, endOf, LOWER, nodeOf, TURN } from "./layout.as.ts";
 
 /** The matrix of this instance. */
-let nodes: usize, starts: usize, ends: usize, diagonal: usize, upper: usize, lower: usize, pivots: usize;
+let nodes: usize, turns: usize, diagonal: usize, edges: usize, edgesEnd: usize, pivots: usize;
 
-export function bind(count: usize, s: usize, e: usize, d: usize, u: usize, l: usize, p: usize): void {
-  nodes = count, starts = s, ends = e, diagonal = d, upper = u, lower = l, pivots = p;
+export function bind(nodeCount: usize, edgeCount: usize, t: usize, d: usize, e: usize, p: usize): void {
+  nodes = nodeCount, turns = t, diagonal = d, edges = e, edgesEnd = e + EDGE * edgeCount, pivots = p;
 }
 
 /** The block at an address, times the vector (x0, x1). Each of those fills a pair. */
@@ -26,19 +27,6 @@ function timesAt(block: usize, at: usize): v128 {
   return times(block, first(x), second(x));
 }
 
-/** The first column of a block, times the number at an address. */
-function columnTimesAt(block: usize, at: usize): v128 {
-  return mul(v128.load(block), v128.load64_splat(at));
-}
-
-function addTo(at: usize, value: v128): void {
-  v128.store(at, add(v128.load(at), value));
-}
-
-function takeFrom(at: usize, value: v128): void {
-  v128.store(at, sub(v128.load(at), value));
-}
-
 /** A = Aᵀ. */
 export function transpose(): void {
   for (let at = diagonal, end = diagonal + 32 * nodes; at < end; at += 32) {
@@ -46,10 +34,10 @@ export function transpose(): void {
     v128.store(at, firsts(d0, d1));
     v128.store(at, seconds(d0, d1), 16);
   }
-  for (let u = upper, l = lower, end = upper + 32 * index(starts, nodes); u < end; u += 32, l += 32) {
-    const u0 = v128.load(u), u1 = v128.load(u, 16), l0 = v128.load(l), l1 = v128.load(l, 16);
-    v128.store(u, firsts(l0, l1));
-    v128.store(u, seconds(l0, l1), 16);
+  for (let k = edges, end = edgesEnd; k < end; k += EDGE) {
+    const l = k + LOWER, u0 = v128.load(k), u1 = v128.load(k, 16), l0 = v128.load(l), l1 = v128.load(l, 16);
+    v128.store(k, firsts(l0, l1));
+    v128.store(k, seconds(l0, l1), 16);
     v128.store(l, firsts(u0, u1));
     v128.store(l, seconds(u0, u1), 16);
   }
@@ -57,71 +45,70 @@ export function transpose(): void {
 
 /** y −= A x. */
 export function subtractProduct(x: usize, y: usize): void {
-  const S = starts, E = ends, U = upper, L = lower, D = diagonal;
-  for (let i: usize = 0, n = nodes, k: usize = 0; i < n; i++) {
-    const own = v128.load(x + 16 * i), x0 = first(own), x1 = second(own);
-    let sum = times(D + 32 * i, x0, x1);
-    for (const last = index(S, i + 1); k < last; k++) {
-      const j = 16 * index(E, k);
-      sum = add(sum, timesAt(U + 32 * k, x + j));
-      takeFrom(y + j, times(L + 32 * k, x0, x1));
+  for (let turn = turns, last = turn + TURN * nodes, k = edges, D = diagonal; turn < last; turn += TURN) {
+    const i = nodeOf(turn), own = v128.load(x + i), x0 = first(own), x1 = second(own);
+    let sum = times(D + 2 * i, x0, x1);
+    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE) {
+      const j = endOf(k);
+      sum = add(sum, timesAt(k, x + j));
+      takeFrom(y + j, times(k + LOWER, x0, x1));
     }
-    takeFrom(y + 16 * i, sum);
+    takeFrom(y + i, sum);
   }
-}
-
-/** Takes l q u / determinant from the block at `pivot`. Dividing last lets the products run while the division does. */
-function eliminate(pivot: usize, l: usize, q0: v128, q1: v128, u: usize, inverse: v128): void {
-  const l0 = v128.load(l), l1 = v128.load(l, 16), u0 = v128.load(u), u1 = v128.load(u, 16);
-  const m0 = add(mul(l0, first(q0)), mul(l1, second(q0))), m1 = add(mul(l0, first(q1)), mul(l1, second(q1)));
-  takeFrom(pivot, mul(add(mul(m0, first(u0)), mul(m1, second(u0))), inverse));
-  takeFrom(pivot + 16, mul(add(mul(m0, first(u1)), mul(m1, second(u1))), inverse));
 }
 
 /** Finds D⁻¹. */
 export function factor(): void {
-  const S = starts, E = ends, U = upper, L = lower, P = pivots;
+  const P = pivots, one = both(1);
   memory.copy(P, diagonal, 32 * nodes);
-  for (let i: usize = 0, n = nodes, k: usize = 0; i < n; i++) {
-    const p = P + 32 * i, d0 = v128.load(p), d1 = v128.load(p, 16), cross = mul(d0, swap(d1));
-    const inverse = f64x2.div(both(1), sub(first(cross), second(cross)));
-    const q0 = seconds(d1, f64x2.neg(d0)), q1 = firsts(f64x2.neg(d1), d0); // The adjugate.
-    for (const last = index(S, i + 1); k < last; k++) {
-      eliminate(P + 32 * index(E, k), L + 32 * k, q0, q1, U + 32 * k, inverse);
+  for (let turn = turns, last = turn + TURN * nodes, k = edges; turn < last; turn += TURN) {
+    const p = P + 2 * nodeOf(turn), d0 = v128.load(p), d1 = v128.load(p, 16), cross = mul(d0, swap(d1));
+    const inverse = f64x2.div(one, sub(first(cross), second(cross)));
+    const p0 = mul(seconds(d1, f64x2.neg(d0)), inverse), p1 = mul(firsts(f64x2.neg(d1), d0), inverse);
+    v128.store(p, p0);
+    v128.store(p, p1, 16);
+    const p00 = first(p0), p10 = second(p0), p01 = first(p1), p11 = second(p1);
+    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE) {
+      // The later node's pivot loses l D⁻¹ u.
+      const l0 = v128.load(k + LOWER), l1 = v128.load(k + LOWER + 16), later = P + 2 * endOf(k);
+      const m0 = add(mul(l0, p00), mul(l1, p10)), m1 = add(mul(l0, p01), mul(l1, p11));
+      const u0 = v128.load(k), u1 = v128.load(k, 16);
+      takeFrom(later, add(mul(m0, first(u0)), mul(m1, second(u0))));
+      takeFrom(later + 16, add(mul(m0, first(u1)), mul(m1, second(u1))));
     }
-    v128.store(p, mul(q0, inverse));
-    v128.store(p, mul(q1, inverse), 16);
   }
 }
 
 /**
- * With e a correction to each node's first unknown: z = e + M⁻¹ (r − A e), and w = A z.
+ * From e in z, a correction to each node's first unknown: z = e + M⁻¹ (r − A e), and w = A z.
  * The products with A ride on the two sweeps, so that each block is read once in each.
  */
-export function sweep(e: usize, r: usize, z: usize, w: usize): void {
-  const S = starts, E = ends, U = upper, L = lower, D = diagonal, P = pivots, n = nodes;
-  // Forward. w gathers r less what the earlier nodes take. z keeps that less the diagonal's part of A e.
-  memory.copy(w, r, 16 * n);
-  for (let i: usize = 0; i < n; i++) {
-    const begin = index(S, i), last = index(S, i + 1), own = v128.load64_zero(e + 8 * i);
-    const kept = sub(v128.load(w + 16 * i), mul(v128.load(D + 32 * i), first(own)));
+export function sweep(r: usize, z: usize, w: usize): void {
+  const D = diagonal, P = pivots, firstTurn = turns, lastTurn = turns + TURN * nodes;
+  let k = edges;
+  // Forward. w gathers r less what the earlier nodes take, and keeps that less the diagonal's part of A e.
+  memory.copy(w, r, 16 * nodes);
+  for (let turn = firstTurn; turn < lastTurn; turn += TURN) {
+    const i = nodeOf(turn), end = k + EDGE * edgesOf(turn), e = v128.load(z + i);
     let later = both(0);
-    for (let k = begin; k < last; k++) later = add(later, columnTimesAt(U + 32 * k, e + 8 * index(E, k)));
-    const t = sub(kept, later), y = add(own, times(P + 32 * i, first(t), second(t))), y0 = first(y), y1 = second(y);
-    v128.store(z + 16 * i, kept);
-    for (let k = begin; k < last; k++) takeFrom(w + 16 * index(E, k), times(L + 32 * k, y0, y1));
+    for (let m = k; m < end; m += EDGE) later = add(later, mul(v128.load(m), v128.load64_splat(z + endOf(m))));
+    const kept = sub(v128.load(w + i), mul(v128.load(D + 2 * i), first(e))), t = sub(kept, later);
+    const y = add(e, times(P + 2 * i, first(t), second(t))), y0 = first(y), y1 = second(y);
+    v128.store(w + i, kept);
+    for (; k < end; k += EDGE) takeFrom(w + endOf(k), times(k + LOWER, y0, y1));
   }
   // Backward: z = e + D⁻¹ (what was kept − U z).
-  for (let i = n; i-- > 0;) {
-    const begin = index(S, i), last = index(S, i + 1);
+  for (let turn = lastTurn; turn > firstTurn;) {
+    turn -= TURN;
+    const i = nodeOf(turn), end = k;
+    k -= EDGE * edgesOf(turn);
     let later = both(0);
-    for (let k = last; k-- > begin;) later = add(later, timesAt(U + 32 * k, z + 16 * index(E, k)));
-    const t = sub(v128.load(z + 16 * i), later);
-    const own = add(v128.load64_zero(e + 8 * i), times(P + 32 * i, first(t), second(t)));
+    for (let m = k; m < end; m += EDGE) later = add(later, timesAt(m, z + endOf(m)));
+    const t = sub(v128.load(w + i), later), own = add(v128.load(z + i), times(P + 2 * i, first(t), second(t)));
     const z0 = first(own), z1 = second(own);
-    v128.store(z + 16 * i, own);
-    v128.store(w + 16 * i, add(later, times(D + 32 * i, z0, z1)));
-    for (let k = begin; k < last; k++) addTo(w + 16 * index(E, k), times(L + 32 * k, z0, z1));
+    v128.store(z + i, own);
+    v128.store(w + i, add(later, times(D + 2 * i, z0, z1)));
+    for (let m = k; m < end; m += EDGE) addTo(w + endOf(m), times(m + LOWER, z0, z1));
   }
 }
 
@@ -136,9 +123,11 @@ export function sumOverChains(chainOf: usize, x: usize, sums: usize): void {
   }
 }
 
-/** Gives each node its chain's value. */
+/** Gives each node's first entry of e its chain's value, and the second 0. */
 export function spreadOverChains(chainOf: usize, values: usize, e: usize): void {
-  for (let i: usize = 0, n = nodes; i < n; i++) store<u64>(e + 8 * i, load<u64>(values + 8 * index(chainOf, i)));
+  for (let i: usize = 0, n = nodes; i < n; i++) {
+    v128.store(e + 16 * i, v128.load64_zero(values + 8 * index(chainOf, i)));
+  }
 }
 
 /** xᵀ y. Two running sums keep the adder busy. */
@@ -158,6 +147,17 @@ export function addMultiple(y: usize, factor: f64, x: usize): void {
   for (let at: usize = 0, end: usize = 16 * nodes, f = both(factor); at < end; at += 16) {
     v128.store(y + at, add(v128.load(y + at), mul(f, v128.load(x + at))));
   }
+}
+
+/** y += factor · x, and then returns yᵀ other. */
+export function addAndDot(y: usize, factor: f64, x: usize, other: usize): f64 {
+  let sum = both(0);
+  for (let at: usize = 0, end: usize = 16 * nodes, f = both(factor); at < end; at += 16) {
+    const own = add(v128.load(y + at), mul(f, v128.load(x + at)));
+    v128.store(y + at, own);
+    sum = add(sum, mul(own, v128.load(other + at)));
+  }
+  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
 }
 
 /** y = factor · x. */

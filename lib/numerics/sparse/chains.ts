@@ -4,8 +4,9 @@
  * whole matrix solve along them.
  */
 import type { Arena } from "../arena.ts";
-import type { BlockMatrix } from "./block_matrix.ts";
-import { type RowMatrix, transposed } from "./row_matrix.ts";
+import { type BlockMatrix, EDGE } from "./block_matrix.ts";
+import { sortedBy } from "./counting_sort.ts";
+import type { RowMatrix } from "./row_matrix.ts";
 
 /** Nodes are lumped only if that leaves at most this share of them. Otherwise each is a chain of its own. */
 const WORTHWHILE = 0.4;
@@ -20,74 +21,63 @@ interface Pattern {
 
 /**
  * Each node's chain. A run of n nodes with links c resists bending with about c (π/n)², which must exceed its other
- * couplings. `rest` is room for a number a node.
+ * couplings. `couplings` is room for each node's link to the one before it, and for the sum of those others.
  */
-function findChains({ nodes, starts, ends, upper, lower }: BlockMatrix, rest: Float64Array, chainOf: Int32Array): void {
-  let chain = -1, length = 0, link = 0, weakestLink = Infinity, strongestRest = 0;
-  rest.fill(0);
-  for (let i = 0; i < nodes; i++) {
-    let own = rest[i], nextLink = 0;
-    for (let e = starts[i], last = starts[i + 1]; e < last; e++) {
-      if (ends[e] === i + 1) nextLink = -lower[4 * e];
-      else {
-        own += Math.abs(upper[4 * e]);
-        rest[ends[e]] += Math.abs(lower[4 * e]);
-      }
+function findChains(
+  { nodes, from, to, upper, lower }: BlockMatrix,
+  couplings: Float64Array,
+  chainOf: Int32Array,
+): void {
+  couplings.fill(0);
+  for (let e = 0; e < from.length; e++) {
+    if (to[e] === from[e] + 1) couplings[2 * to[e]] = -lower[EDGE * e];
+    else {
+      couplings[2 * from[e] + 1] += Math.abs(upper[EDGE * e]);
+      couplings[2 * to[e] + 1] += Math.abs(lower[EDGE * e]);
     }
+  }
+  let chain = -1, length = 0, weakestLink = Infinity, strongestRest = 0;
+  for (let i = 0; i < nodes; i++) {
+    const link = couplings[2 * i], rest = couplings[2 * i + 1];
     if (link < weakestLink) weakestLink = link;
-    if (own > strongestRest) strongestRest = own;
+    if (rest > strongestRest) strongestRest = rest;
     length++;
     if (!(weakestLink * Math.PI * Math.PI > strongestRest * length * length)) {
       chain++;
       length = 1;
       weakestLink = Infinity;
-      strongestRest = own;
+      strongestRest = rest;
     }
     chainOf[i] = chain;
-    link = nextLink;
   }
   if (chain + 1 > WORTHWHILE * nodes) { for (let i = 0; i < nodes; i++) chainOf[i] = i; }
 }
 
-/** For each chain, itself and the later chains that it touches. The values are not used. */
-function laterChains({ nodes, starts: edges, ends }: BlockMatrix, chainOf: Int32Array): RowMatrix {
-  const rows = chainOf[nodes - 1] + 1, starts = new Int32Array(rows + 1), seenBy = new Int32Array(rows).fill(-1);
-  const columns = new Int32Array(rows + ends.length);
-  let count = 0;
-  function touch(chain: number, other: number): void {
-    if (seenBy[other] !== chain) columns[count++] = other;
-    seenBy[other] = chain;
+function patternOf({ nodes, from, to }: BlockMatrix, chainOf: Int32Array): Pattern {
+  // The blocks are listed as the diagonal's, the upper ones and the lower ones, and sorted by their chains.
+  const rows = chainOf[nodes - 1] + 1, edges = from.length, count = nodes + 2 * edges;
+  const rowOf = new Int32Array(count), columnOf = new Int32Array(count);
+  rowOf.set(chainOf);
+  columnOf.set(chainOf);
+  for (let e = 0; e < edges; e++) {
+    rowOf[nodes + e] = columnOf[nodes + edges + e] = chainOf[from[e]];
+    columnOf[nodes + e] = rowOf[nodes + edges + e] = chainOf[to[e]];
   }
-  for (let i = 0; i < nodes; i++) {
-    touch(chainOf[i], chainOf[i]);
-    for (let e = edges[i]; e < edges[i + 1]; e++) touch(chainOf[i], chainOf[ends[e]]);
-    starts[chainOf[i] + 1] = count;
+  const { order } = sortedBy(rowOf, rows, sortedBy(columnOf, rows).order);
+  const starts = new Int32Array(rows + 1), columns = new Int32Array(count), entries = new Int32Array(count);
+  let size = 0;
+  for (let k = 0; k < count; k++) {
+    const row = rowOf[order[k]], column = columnOf[order[k]];
+    if (starts[row + 1] === 0 || column !== columns[size - 1]) columns[size++] = column;
+    starts[row + 1] = size;
+    entries[order[k]] = size - 1;
   }
-  return { rows, width: rows, starts, columns, values: new Float64Array(count) };
-}
-
-function patternOf(matrix: BlockMatrix, chainOf: Int32Array): Pattern {
-  // Transposing sorts the rows. Both halves hold the diagonal, at the end of the one and the start of the other.
-  const before = transposed(laterChains(matrix, chainOf)), after = transposed(before), { rows } = before;
-  const starts = before.starts.map((start, row) => start + after.starts[row] - row);
-  const columns = new Int32Array(starts[rows]);
-  for (let row = 0; row < rows; row++) {
-    let at = starts[row];
-    for (let k = before.starts[row]; k < before.starts[row + 1] - 1; k++) columns[at++] = before.columns[k];
-    for (let k = after.starts[row]; k < after.starts[row + 1]; k++) columns[at++] = after.columns[k];
-  }
-  const entry = (i: number, j: number): number => columns.indexOf(chainOf[j], starts[chainOf[i]]);
-  const { nodes, starts: edges, ends } = matrix;
-  const [ofDiagonal, ofUpper, ofLower] = [nodes, ends.length, ends.length].map((count) => new Int32Array(count));
-  for (let i = 0; i < nodes; i++) {
-    ofDiagonal[i] = entry(i, i);
-    for (let e = edges[i]; e < edges[i + 1]; e++) {
-      ofUpper[e] = entry(i, ends[e]);
-      ofLower[e] = entry(ends[e], i);
-    }
-  }
-  const lumped = { rows, width: rows, starts, columns, values: new Float64Array(columns.length) };
-  return { lumped, ofDiagonal, ofUpper, ofLower };
+  return {
+    lumped: { rows, width: rows, starts, columns: columns.slice(0, size), values: new Float64Array(size) },
+    ofDiagonal: entries.subarray(0, nodes),
+    ofUpper: entries.subarray(nodes, nodes + edges),
+    ofLower: entries.subarray(nodes + edges),
+  };
 }
 
 /** The chains of a matrix whose entries change. They seldom change with it, so their pattern is kept. */
@@ -96,13 +86,13 @@ export class Chains {
   readonly chainOf: Int32Array;
   readonly #matrix: BlockMatrix;
   readonly #found: Int32Array;
-  readonly #rest: Float64Array;
+  readonly #couplings: Float64Array;
   #pattern?: Pattern;
 
   constructor(arena: Arena, matrix: BlockMatrix) {
     this.#matrix = matrix;
     this.#found = new Int32Array(matrix.nodes);
-    this.#rest = new Float64Array(matrix.nodes);
+    this.#couplings = new Float64Array(2 * matrix.nodes);
     this.chainOf = arena.integers(this.#found);
   }
 
@@ -112,7 +102,7 @@ export class Chains {
    */
   lump(): RowMatrix {
     const { chainOf } = this, found = this.#found, { nodes, diagonal, upper, lower } = this.#matrix;
-    findChains(this.#matrix, this.#rest, found);
+    findChains(this.#matrix, this.#couplings, found);
     let same = 0;
     while (same < nodes && found[same] === chainOf[same]) same++;
     if (!this.#pattern || same < nodes) {
@@ -122,8 +112,8 @@ export class Chains {
     const { lumped, ofDiagonal, ofUpper, ofLower } = this.#pattern, values = lumped.values.fill(0);
     for (let i = 0; i < nodes; i++) values[ofDiagonal[i]] += diagonal[4 * i];
     for (let e = 0; e < ofUpper.length; e++) {
-      values[ofUpper[e]] += upper[4 * e];
-      values[ofLower[e]] += lower[4 * e];
+      values[ofUpper[e]] += upper[EDGE * e];
+      values[ofLower[e]] += lower[EDGE * e];
     }
     return lumped;
   }

@@ -10,16 +10,21 @@ import type { Equations, OpenWell, State } from "./equations.ts";
 import { MOBILITY_BY_P, MOBILITY_BY_S, PROPERTIES } from "./flow.ts";
 import { shrinkage } from "./fluids.ts";
 import type { WellTargets } from "./model.ts";
+import { carryBack, noteMove } from "./unknowns.ts";
 import { BY_BHP, BY_FRACTION, BY_P, BY_S, DERIVATIVES } from "./wellbore.ts";
 
 /** The time steps of one report step, and the discount factor of its cash. */
 export interface StoredPeriod {
   states: readonly State[];
   discount: number;
+  /** How the multipliers changed in this step of a similar run. It only makes the solve quicker. */
+  like?: Float64Array;
+  /** Is handed how they change in this run, if the report step is a single time step. */
+  keep?(move: Float64Array): void;
 }
 
 /** What the later steps' heads make of a well's rates and pressure. */
-type Inherited = { byRates: Float64Array; byBhp: number } | undefined;
+type Inherited = { byRates: number[]; byBhp: number } | undefined;
 
 /** ∂J/∂q for each connection's oil and water rate, with the later steps' share, and that times ∂q/∂x into `right`. */
 function seedWell(
@@ -28,19 +33,18 @@ function seedWell(
   weight: number,
   inherited: Inherited,
   right: Float64Array,
-): Float64Array {
-  const { derivatives: d, layout: { cells, node } } = bore, paid = equation.limit === "stopped" ? 0 : weight / BARREL;
-  const byRates = inherited?.byRates ?? new Float64Array(2 * cells.length);
+): number[] {
+  const { cells, node, derivatives: d } = bore.layout, paid = equation.limit === "stopped" ? 0 : weight / BARREL;
+  const byRates = inherited?.byRates ?? new Array<number>(2 * cells.length).fill(0);
   right[2 * node] += inherited?.byBhp ?? 0;
-  cells.forEach((cell, c) => {
-    const oil = byRates[2 * c] += bore.producer ? paid * prices.oil : 0;
+  for (let c = 0; c < cells.length; c++) {
+    const oil = byRates[2 * c] += bore.producer ? paid * prices.oil : 0, at = DERIVATIVES * c;
     const water = byRates[2 * c + 1] += paid * (bore.producer ? -prices.water : prices.injectedWater);
-    const by = (what: number): number => oil * d[DERIVATIVES * c + what] + water * d[DERIVATIVES * c + what + 1];
-    right[2 * cell] += by(BY_P);
-    right[2 * cell + 1] += by(BY_S);
-    right[2 * node] += by(BY_BHP);
-    right[2 * node + 1] += by(BY_FRACTION);
-  });
+    right[2 * cells[c]] += oil * d[at + BY_P] + water * d[at + BY_P + 1];
+    right[2 * cells[c] + 1] += oil * d[at + BY_S] + water * d[at + BY_S + 1];
+    right[2 * node] += oil * d[at + BY_BHP] + water * d[at + BY_BHP + 1];
+    right[2 * node + 1] += oil * d[at + BY_FRACTION] + water * d[at + BY_FRACTION + 1];
+  }
   return byRates;
 }
 
@@ -56,8 +60,8 @@ function seedStandIn({ bore }: OpenWell, { byRates, byBhp }: NonNullable<Inherit
 }
 
 /** dJ/d(head) at each connection. A head acts on its connection's rates as the bottom-hole pressure does. */
-function headGradient({ bore, equation, rows }: OpenWell, byRates: Float64Array, lambda: Float64Array): Float64Array {
-  const { derivatives: d, layout: { cells, node }, flow: { weights } } = bore, [a0, a1, m0, m1] = rows.byRates;
+function headGradient({ bore, equation, rows }: OpenWell, byRates: number[], lambda: Float64Array): Float64Array {
+  const { layout: { cells, node, derivatives: d }, flow: { weights } } = bore, [a0, a1, m0, m1] = rows.byRates;
   const control = lambda[2 * node], mixture = lambda[2 * node + 1];
   return Float64Array.from(cells, (cell, c) => {
     const oil = byRates[2 * c] - weights[0] * lambda[2 * cell] - a0 * control - m0 * mixture;
@@ -88,10 +92,9 @@ function seedMeanPressure(
     weight -= lambda[2 * bore.layout.node] * rows.scale * byPressure / volume;
   }
   for (let i = 0; i < flow.cells; i++) {
-    const strain = flow.rockCompressibility * (x[2 * i] - flow.rockPressure), above = x[2 * i] - pressure;
-    const pores = weight * flow.poreVolumes[i] * (1 + strain * (1 + strain / 2));
-    right[2 * i] += pores * (1 - x[2 * i + 1]) * (1 + flow.rockCompressibility * above);
-    right[2 * i + 1] -= pores * above;
+    const above = x[2 * i] - pressure, pores = flow.pores[2 * i], poresByP = flow.pores[2 * i + 1];
+    right[2 * i] += weight * (1 - x[2 * i + 1]) * (pores + poresByP * above);
+    right[2 * i + 1] -= weight * pores * above;
   }
 }
 
@@ -102,21 +105,21 @@ export function adjointGradient(
   prices: Prices,
   tolerance: number,
 ): WellTargets[][] {
-  const { flow, layouts } = equations, { solver, contentsByState: C } = flow, { r: right, x: lambda } = solver;
-  const steps = periods.flatMap(({ states, discount }, k) => states.map((state) => ({ state, discount, k })));
+  const { flow, layouts } = equations, { solver } = flow, { r: right, x: lambda } = solver;
+  const steps = periods.flatMap((period, k) => period.states.map((state) => ({ state, period, k })));
   const gradient = periods.map(() => layouts.map((): WellTargets => ({})));
-  const later = new Float64Array(lambda.fill(0).length);
   let inherited: Inherited[] = [];
   solver.forget();
+  lambda.fill(0);
   for (let n = steps.length - 1; n >= 0; n--) {
-    const { state, discount, k } = steps[n], next = steps[n + 1]?.state;
-    equations.reassemble(state);
-    right.fill(0);
-    for (let i = 0, perDay = next ? 1 / next.days : 0; i < flow.cells; i++) {
-      right[2 * i] = (C[4 * i] * lambda[2 * i] + C[4 * i + 1] * lambda[2 * i + 1]) * perDay;
-      right[2 * i + 1] = (C[4 * i + 2] * lambda[2 * i] + C[4 * i + 3] * lambda[2 * i + 1]) * perDay;
-    }
-    if (next) seedMeanPressure(equations, state, next, lambda, right);
+    const { state, period: { states, discount, like, keep }, k } = steps[n], next = steps[n + 1]?.state;
+    equations.evaluateAt(state);
+    equations.linearise(state);
+    // The multipliers change much as in a similar run. Failing that, they change smoothly in time, once under way.
+    if (like && states.length === 1) flow.move.set(like);
+    else if (n + 2 >= steps.length) flow.move.fill(0);
+    carryBack(flow, next ? 1 / next.days : 0);
+    if (next) seedMeanPressure(equations, state, next, flow.move, right); // That now holds the multipliers of `next`.
     next?.wells.forEach((well, w) => {
       if (well?.head?.fromRates !== false) return;
       seedStandIn(well, inherited[w]!, right);
@@ -126,15 +129,11 @@ export function adjointGradient(
       well && seedWell(well, prices, discount * state.days, inherited[w], right)
     );
 
-    // The multipliers change smoothly in time, so the line through the last two is a good start.
-    const share = n + 2 < steps.length ? 1 : 0;
-    for (let j = 0; j < lambda.length; j++) {
-      const last = lambda[j];
-      lambda[j] += share * (last - later[j]);
-      later[j] = last;
-    }
     solver.transpose();
+    solver.factor();
     if (!solver.solve(tolerance, true)) throw new Error(`The adjoint did not converge in report step ${k + 1}`);
+    noteMove(flow);
+    if (states.length === 1) keep?.(flow.move.slice());
 
     inherited = state.wells.map((well, w) => {
       if (!well) return undefined;

@@ -1,14 +1,14 @@
 /** Paper B's (2) as a whole: the cells and the wells of one time step. */
 import { sum } from "../../numerics/vectors.ts";
 import { equilibrate } from "./equilibrium.ts";
-import { assembleCells, createFlow, evaluateCells, type Flow } from "./flow.ts";
+import { balanceCells, createFlow, evaluateCells, type Flow, lineariseCells } from "./flow.ts";
 import { shrinkage } from "./fluids.ts";
 import { buildMesh, cellIndex, connectionIndex, type Mesh } from "./grid.ts";
 import { type Period, type Reservoir, valueAt, type WellControl } from "./model.ts";
 import { pipesOf } from "./network.ts";
-import { assembleWell, type WellRows } from "./well_assembly.ts";
+import { balanceWell, lineariseWell, type WellRows } from "./well_assembly.ts";
 import { applyControl, type ControlEquation } from "./well_control.ts";
-import { Wellbore, type WellLayout } from "./wellbore.ts";
+import { DERIVATIVES, Wellbore, type WellLayout } from "./wellbore.ts";
 import { type Heads, likelyRates, wellboreHeads } from "./wellbore_head.ts";
 
 /** The reservoir at the end of a time step: x and v of (1). */
@@ -84,6 +84,7 @@ export class Equations {
         depths,
         referenceDepth: referenceDepth ?? depths[0],
         crossflow,
+        derivatives: new Float64Array(DERIVATIVES * listed.length),
         pipes: reservoir.network && pipesOf(reservoir.network, name),
       };
     });
@@ -93,18 +94,20 @@ export class Equations {
 
   /** Brings the cells' properties and contents to a state, which never changes once it is made. */
   evaluateAt({ x }: State): void {
-    if (this.#evaluated !== x) evaluateCells(this.flow, x);
+    if (this.#evaluated === x) return;
+    this.flow.point.set(x);
+    evaluateCells(this.flow);
     this.#evaluated = x;
   }
 
   /** The oil's pressure in bar, averaged over the volume that oil fills, and that volume. */
-  meanPressure({ x }: State): { pressure: number; volume: number } {
-    const { cells, poreVolumes, rockCompressibility, rockPressure } = this.flow;
+  meanPressure(state: State): { pressure: number; volume: number } {
+    this.evaluateAt(state);
+    const { cells, pores } = this.flow, { x } = state;
     let moment = 0, volume = 0;
     for (let i = 0; i < cells; i++) {
-      const strain = rockCompressibility * (x[2 * i] - rockPressure);
       // A trace of weight for every cell keeps the mean defined where there is no oil.
-      const weight = poreVolumes[i] * (1 + strain * (1 + strain / 2)) * (1 + 1e-12 - x[2 * i + 1]);
+      const weight = pores[2 * i] * (1 + 1e-12 - x[2 * i + 1]);
       moment += weight * x[2 * i];
       volume += weight;
     }
@@ -135,21 +138,22 @@ export class Equations {
       const pressure = from.x[2 * (fromRates ? layout.node : layout.cells[0])];
       head = { ...wellboreHeads(this.flow, layout, rates, pressure), fromRates };
     }
-    const bore = new Wellbore(this.flow, layout, producer, indices, head?.heads ?? new Float64Array(indices.length));
-    return { bore, control, head, equation: undefined!, rows: undefined! }; // `assemble` sets the last two.
+    const bore = new Wellbore(this.flow, layout, producer, indices, head?.heads);
+    return { bore, control, head, equation: undefined!, rows: undefined! }; // Newton's method sets the last two.
   }
 
   /**
-   * The residual and the Jacobian at x. The wells' unknowns in x are solved for, and written back.
+   * The residual at the flow's `point`. The wells' unknowns there are solved for, and written back.
    *
    * A well's rate is flat in its cells' pressure both where it is stopped and where a rate limits it, and Newton's
    * method can jump between the two for ever. So a well that starts to flow is first held at its pressure limit.
-   * This returns false if that breaks one of its other limits, since x is then no solution.
+   * This returns false if that breaks one of its other limits, since the point is then no solution.
    */
-  assemble({ days, wells, B }: Step, x: Float64Array): boolean {
-    evaluateCells(this.flow, x);
+  balance({ days, wells, B }: Step): boolean {
+    const x = this.flow.point;
+    evaluateCells(this.flow);
     this.#evaluated = undefined;
-    assembleCells(this.flow, days);
+    balanceCells(this.flow, days);
     let withinLimits = true;
     wells.forEach((well, w) => {
       if (well) {
@@ -164,32 +168,27 @@ export class Equations {
           );
           withinLimits = false;
         }
+        balanceWell(bore);
       }
       x[2 * this.layouts[w].node] = well?.equation.bhp ?? 0;
       x[2 * this.layouts[w].node + 1] = well?.bore.fraction ?? 0;
     });
-    this.#assembleWells(wells);
     return withinLimits;
   }
 
-  /** The Jacobian of the step that led to a state. */
-  reassemble(state: State): void {
-    this.evaluateAt(state);
-    assembleCells(this.flow, state.days);
-    this.#assembleWells(state.wells);
-  }
-
-  #assembleWells(wells: Step["wells"]): void {
+  /** The Jacobian of a step, at the point where the cells were last evaluated and its wells last solved. */
+  linearise({ days, wells }: Pick<Step, "days" | "wells">): void {
+    lineariseCells(this.flow, days);
     const { diagonal } = this.flow.jacobian;
     wells.forEach((well, w) => {
-      if (well) well.rows = assembleWell(well.bore, well.equation);
+      if (well) well.rows = lineariseWell(well.bore, well.equation);
       else diagonal[4 * this.layouts[w].node] = diagonal[4 * this.layouts[w].node + 3] = 1;
     });
   }
 
-  /** The state at the end of a step, where x is the point that was last assembled. */
-  finish(from: State, controls: Period["controls"], { days, wells }: Step, x: Float64Array): State {
-    this.#evaluated = x;
+  /** The state at the end of a step, at the point that was last balanced. */
+  finish(from: State, controls: Period["controls"], { days, wells }: Step): State {
+    const x = this.#evaluated = this.flow.point.slice();
     return { x, wells, days, controls, xBefore: from.x };
   }
 }

@@ -1,6 +1,23 @@
 // @ts-nocheck: This is AssemblyScript, which its own compiler checks.
 /** The loops of flow.ts, compiled to flow.wasm. A pair holds the oil's value and the water's, unless it says otherwise. */
-import { add, both, index, mul, pair, sub } from "../../numerics/pairs.as.ts";
+import {
+  add,
+  addTo,
+  both,
+  first,
+  firsts,
+  index,
+  mul,
+  pair,
+  second,
+  seconds,
+  sub,
+  takeFrom,
+} from "../../numerics/pairs.as.ts";
+import { EDGE, edgesOf, endOf, LOWER, nodeOf, TURN } from "../../numerics/sparse/layout.as.ts";
+import { carryBack, misfit, noteMove, update } from "./unknowns.as.ts";
+
+export { carryBack, misfit, noteMove, update };
 
 /** The places in a cell's properties, and in a piece of a table, in bytes. They mirror flow.ts and fluids.ts. */
 const PRESSURE = 0, PRESSURE_BY_S = 16, DENSITY = 32, DENSITY_BY_P = 48;
@@ -11,12 +28,10 @@ function equations(v: v128): v128 {
   return add(v, f64x2.shuffle(v, both(0), 1, 2));
 }
 
-/** The piece of a table that holds x. The search starts where the last one ended, which `cursor` remembers. */
-function findPiece(table: usize, cursor: usize, x: f64): usize {
-  let at = table + 8 * load<u32>(cursor);
+/** The piece of a table that holds x, searching from the piece `at`. */
+function findPiece(at: usize, x: f64): usize {
   while (x < load<f64>(at)) at -= PIECE;
   while (x >= load<f64>(at, PIECE)) at += PIECE;
-  store<u32>(cursor, (at - table) / 8);
   return at;
 }
 
@@ -25,7 +40,7 @@ function coefficient(oil: usize, water: usize, n: usize): v128 {
   return v128.load64_lane(water + 8 * n, v128.load64_zero(oil + 8 * n), 1);
 }
 
-/** The properties and the contents of every cell at the state x. */
+/** The properties, the pore volume and the contents of every cell at the state x. */
 export function evaluateCells(
   cells: usize,
   x: usize,
@@ -38,106 +53,163 @@ export function evaluateCells(
   pieces: usize,
   constants: usize,
   properties: usize,
+  pores: usize,
   contents: usize,
   contentsByState: usize,
 ): void {
   const surfaceDensity = v128.load(constants), weights = v128.load(constants, 16);
-  for (let i: usize = 0; i < cells; i++) {
-    const p = load<f64>(x + 16 * i), s = load<f64>(x + 16 * i, 8), own = properties + PROPERTIES * i;
-    const t = findPiece(tables, pieces + 12 * i, s), ds = s - load<f64>(t, 8);
-    const krByS = pair(load<f64>(t, 40), load<f64>(t, 24)),
-      kr = add(pair(load<f64>(t, 32), load<f64>(t, 16)), mul(both(ds), krByS));
-    const pw = p - load<f64>(t, 48) - ds * load<f64>(t, 56),
-      pressure = pair(p, pw),
-      pressureByS = pair(0, -load<f64>(t, 56));
+  const reference = both(rockPressure), strainByP = both(rockCompressibility);
+  const halfStrainByP = pair(0.5 * rockCompressibility, 0), atReference = pair(1, rockCompressibility);
+  // A constant pair would be put together again for every cell, so these two come from memory.
+  const saturationByS = v128.load(constants, 32), withoutWater = v128.load(constants, 48);
+  let i: usize = 0;
+  // Neighbours mostly lie in the same pieces of the liquids' tables, so the inner loop runs for as long as they do.
+  while (i < cells) {
+    const begin = coefficient(oil, water, 0), end = coefficient(oil, water, 8), origin = coefficient(oil, water, 1);
+    const b0 = coefficient(oil, water, 2), b1 = coefficient(oil, water, 3), b2 = coefficient(oil, water, 4);
+    const f0 = coefficient(oil, water, 5), f1 = coefficient(oil, water, 6), f2 = coefficient(oil, water, 7);
+    for (; i < cells; i++) {
+      const state = v128.load(x + 16 * i), p = first(state), s = second(state), own = properties + PROPERTIES * i;
+      const t = findPiece(tables + 8 * index(pieces, i), f64x2.extract_lane(s, 0));
+      store<u32>(pieces + 4 * i, (t - tables) / 8);
+      const ds = sub(s, v128.load64_splat(t, 8)), krw = v128.load(t, 16), kro = v128.load(t, 32), pc = v128.load(t, 48);
+      const krByS = seconds(kro, krw), kr = add(firsts(kro, krw), mul(ds, krByS));
+      const pressureByS = sub(both(0), seconds(both(0), pc));
+      const pressure = add(sub(p, firsts(both(0), pc)), mul(ds, pressureByS));
+      if (v128.any_true(v128.or(f64x2.lt(pressure, begin), f64x2.ge(pressure, end)))) {
+        oil = findPiece(oil, f64x2.extract_lane(pressure, 0));
+        water = findPiece(water, f64x2.extract_lane(pressure, 1));
+        break;
+      }
 
-    // b is 1/B and f is 1/(Bμ), each a quadratic in the phase's own pressure.
-    const o = findPiece(oil, pieces + 12 * i + 4, p), w = findPiece(water, pieces + 12 * i + 8, pw);
-    const dp = sub(pressure, coefficient(o, w, 1));
-    const bBend = mul(dp, coefficient(o, w, 4)), bMean = add(coefficient(o, w, 3), bBend);
-    const fBend = mul(dp, coefficient(o, w, 7)), fMean = add(coefficient(o, w, 6), fBend);
-    const b = add(coefficient(o, w, 2), mul(dp, bMean)), bByP = add(bMean, bBend);
-    const f = add(coefficient(o, w, 5), mul(dp, fMean)), mobilityByP = mul(kr, add(fMean, fBend));
-    v128.store(own, pressure, PRESSURE);
-    v128.store(own, pressureByS, PRESSURE_BY_S);
-    v128.store(own, mul(surfaceDensity, b), DENSITY);
-    v128.store(own, mul(surfaceDensity, bByP), DENSITY_BY_P);
-    v128.store(own, mul(kr, f), MOBILITY);
-    v128.store(own, mobilityByP, MOBILITY_BY_P);
-    v128.store(own, add(mul(krByS, f), mul(mobilityByP, pressureByS)), MOBILITY_BY_S);
+      // b is 1/B and f is 1/(Bμ), each a quadratic in the phase's own pressure.
+      const dp = sub(pressure, origin);
+      const bBend = mul(dp, b2), bMean = add(b1, bBend), b = add(b0, mul(dp, bMean)), bByP = add(bMean, bBend);
+      const fBend = mul(dp, f2), fMean = add(f1, fBend), f = add(f0, mul(dp, fMean));
+      const mobilityByP = mul(kr, add(fMean, fBend));
+      v128.store(own, pressure, PRESSURE);
+      v128.store(own, pressureByS, PRESSURE_BY_S);
+      v128.store(own, mul(surfaceDensity, b), DENSITY);
+      v128.store(own, mul(surfaceDensity, bByP), DENSITY_BY_P);
+      v128.store(own, mul(kr, f), MOBILITY);
+      v128.store(own, mobilityByP, MOBILITY_BY_P);
+      v128.store(own, add(mul(krByS, f), mul(mobilityByP, pressureByS)), MOBILITY_BY_S);
 
-    const strain = rockCompressibility * (p - rockPressure),
-      pores = load<f64>(poreVolumes + 8 * i),
-      saturation = pair(1 - s, s);
-    const volume = mul(weights, both(pores * (1 + strain * (1 + 0.5 * strain))));
-    const volumeByP = mul(weights, both(pores * rockCompressibility * (1 + strain)));
-    const held = mul(volume, b), heldByP = mul(mul(volume, bByP), saturation);
-    v128.store(contents + 16 * i, equations(mul(held, saturation)));
-    v128.store(contentsByState + 32 * i, equations(add(mul(mul(volumeByP, b), saturation), heldByP)));
-    v128.store(contentsByState + 32 * i, equations(add(mul(held, pair(-1, 1)), mul(heldByP, pressureByS))), 16);
+      // The pores swell by 1 + strain + strain²/2. This pair holds their volume and its slope in pressure.
+      const above = sub(p, reference), strain = mul(strainByP, above);
+      const swelling = add(atReference, mul(strain, add(atReference, mul(halfStrainByP, above))));
+      const room = mul(v128.load64_splat(poreVolumes + 8 * i), swelling);
+      v128.store(pores + 16 * i, room);
+
+      const volume = mul(weights, first(room)), volumeByP = mul(weights, second(room));
+      const saturation = add(withoutWater, mul(saturationByS, s));
+      const held = mul(volume, b), heldByP = mul(mul(volume, bByP), saturation);
+      v128.store(contents + 16 * i, equations(mul(held, saturation)));
+      v128.store(contentsByState + 32 * i, equations(add(mul(mul(volumeByP, b), saturation), heldByP)));
+      v128.store(contentsByState + 32 * i, equations(add(mul(held, saturationByS), mul(heldByP, pressureByS))), 16);
+    }
   }
 }
 
-/** The residual and the Jacobian of all nodes, without the wells' part. */
-export function assembleCells(
+/** Whether no mobility is negative, and every density positive. */
+export function isPhysical(cells: usize, properties: usize): bool {
+  let broken = both(0);
+  for (let at = properties, end = at + PROPERTIES * cells, least = both(-1e-12); at < end; at += PROPERTIES) {
+    broken = v128.or(
+      broken,
+      v128.or(f64x2.lt(v128.load(at, MOBILITY), least), f64x2.le(v128.load(at, DENSITY), both(0))),
+    );
+  }
+  return !v128.any_true(broken);
+}
+
+/** The properties of the node with a place in a vector. */
+function propertiesOf(properties: usize, place: usize): usize {
+  return properties + PROPERTIES / 16 * place;
+}
+
+/** Each phase's fall in potential from a cell to the one with properties at b, by their mean density. h is g Δz/2. */
+function potentialDrop(pressure: v128, density: v128, b: usize, h: v128): v128 {
+  return sub(sub(pressure, v128.load(b, PRESSURE)), mul(h, add(density, v128.load(b, DENSITY))));
+}
+
+/** The residual of all nodes, without the wells' part. A phase flows with the mobility of the cell that it leaves. */
+export function balanceCells(
   nodes: usize,
-  starts: usize,
-  ends: usize,
+  turns: usize,
+  blocks: usize,
   edges: usize,
   constants: usize,
   properties: usize,
-  contents: usize,
-  contentsByState: usize,
-  before: usize,
   days: f64,
+  contents: usize,
+  before: usize,
   residual: usize,
-  diagonal: usize,
-  upper: usize,
-  lower: usize,
 ): void {
-  const weights = v128.load(constants, 16), perDay = both(1 / days), one = both(1);
-  for (let at: usize = 0; at < nodes * 16; at += 16) {
-    v128.store(residual + at, mul(perDay, sub(v128.load(contents + at), v128.load(before + at))));
-    v128.store(diagonal + 2 * at, mul(perDay, v128.load(contentsByState + 2 * at)));
-    v128.store(diagonal + 2 * at, mul(perDay, v128.load(contentsByState + 2 * at, 16)), 16);
-  }
-  for (let i: usize = 0; i < nodes; i++) {
-    const a = properties + PROPERTIES * i, own = diagonal + 32 * i;
-    let outflow = v128.load(residual + 16 * i), outflowByP = v128.load(own), outflowByS = v128.load(own, 16);
-    for (let e = index(starts, i), last = index(starts, i + 1); e < last; e++) {
-      // Each phase flows from i to j down its own potential, with the mean density and the upstream mobility.
-      const j = index(ends, e), b = properties + PROPERTIES * j, other = diagonal + 32 * j;
-      const T = mul(weights, v128.load64_splat(edges + 16 * e)), h = v128.load64_splat(edges + 16 * e, 8);
-      const drop = sub(
-        sub(v128.load(a, PRESSURE), v128.load(b, PRESSURE)),
-        mul(h, add(v128.load(a, DENSITY), v128.load(b, DENSITY))),
-      );
-      const leaves = f64x2.ge(drop, both(0)),
-        conductance = mul(T, v128.bitselect(v128.load(a, MOBILITY), v128.load(b, MOBILITY), leaves));
-      const flux = equations(mul(conductance, drop));
+  const weights = v128.load(constants, 16), perDay = both(1 / days);
+  memory.fill(residual, 0, 16 * nodes);
+  // Until its node's turn, the residual gathers each phase's inflow from earlier nodes, with no weight.
+  for (let turn = turns, last = turn + TURN * nodes, k = blocks, e = edges; turn < last; turn += TURN) {
+    const i = nodeOf(turn), a = propertiesOf(properties, i);
+    const pressure = v128.load(a, PRESSURE), density = v128.load(a, DENSITY), mobility = v128.load(a, MOBILITY);
+    let outflow = both(0);
+    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE, e += 16) {
+      const j = endOf(k), b = propertiesOf(properties, j);
+      const drop = potentialDrop(pressure, density, b, v128.load64_splat(e, 8));
+      const upstream = v128.bitselect(mobility, v128.load(b, MOBILITY), f64x2.ge(drop, both(0)));
+      const flux = mul(mul(v128.load64_splat(e), drop), upstream);
       outflow = add(outflow, flux);
-      v128.store(residual + 16 * j, sub(v128.load(residual + 16 * j), flux));
+      addTo(residual + j, flux);
+    }
+    const gain = mul(perDay, sub(v128.load(contents + i), v128.load(before + i)));
+    v128.store(residual + i, add(gain, equations(mul(weights, sub(outflow, v128.load(residual + i))))));
+  }
+}
+
+/** The Jacobian of that residual. */
+export function lineariseCells(
+  nodes: usize,
+  turns: usize,
+  blocks: usize,
+  edges: usize,
+  constants: usize,
+  properties: usize,
+  days: f64,
+  contentsByState: usize,
+  diagonal: usize,
+): void {
+  const weights = v128.load(constants, 16), perDay = both(1 / days);
+  memory.fill(diagonal, 0, 32 * nodes);
+  for (let turn = turns, last = turn + TURN * nodes, k = blocks, e = edges; turn < last; turn += TURN) {
+    const i = nodeOf(turn), a = propertiesOf(properties, i), own = diagonal + 2 * i;
+    const pressure = v128.load(a, PRESSURE), density = v128.load(a, DENSITY), mobility = v128.load(a, MOBILITY);
+    const densityByP = v128.load(a, DENSITY_BY_P), mobilityByP = v128.load(a, MOBILITY_BY_P);
+    let byP = mul(perDay, v128.load(contentsByState + 2 * i)),
+      byS = mul(perDay, v128.load(contentsByState + 2 * i, 16));
+    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE, e += 16) {
+      const j = endOf(k), b = propertiesOf(properties, j), other = diagonal + 2 * j;
+      const T = mul(weights, v128.load64_splat(e)), h = v128.load64_splat(e, 8);
+      const drop = potentialDrop(pressure, density, b, h), leaves = f64x2.ge(drop, both(0)), drive = mul(T, drop);
+      const conductance = mul(T, v128.bitselect(mobility, v128.load(b, MOBILITY), leaves)), sag = mul(conductance, h);
 
       // The flux depends on each side through the potential, and on the upstream side through the mobility too.
-      const viaI = mul(conductance, sub(one, mul(h, v128.load(a, DENSITY_BY_P)))), upI = v128.and(mul(T, drop), leaves);
-      const byPi = equations(add(viaI, mul(upI, v128.load(a, MOBILITY_BY_P))));
-      const bySi = equations(add(mul(viaI, v128.load(a, PRESSURE_BY_S)), mul(upI, v128.load(a, MOBILITY_BY_S))));
-      outflowByP = add(outflowByP, byPi);
-      outflowByS = add(outflowByS, bySi);
-      v128.store(lower + 32 * e, f64x2.neg(byPi));
-      v128.store(lower + 32 * e, f64x2.neg(bySi), 16);
+      const viaI = sub(mul(sag, densityByP), conductance), upI = v128.and(drive, leaves);
+      const lowerByP = equations(sub(viaI, mul(upI, mobilityByP)));
+      const lowerByS = equations(sub(mul(viaI, v128.load(a, PRESSURE_BY_S)), mul(upI, v128.load(a, MOBILITY_BY_S))));
+      v128.store(k + LOWER, lowerByP);
+      v128.store(k + LOWER, lowerByS, 16);
+      byP = sub(byP, lowerByP);
+      byS = sub(byS, lowerByS);
 
-      const viaJ = mul(conductance, add(one, mul(h, v128.load(b, DENSITY_BY_P)))),
-        upJ = v128.andnot(mul(T, drop), leaves);
-      const byPj = equations(sub(mul(upJ, v128.load(b, MOBILITY_BY_P)), viaJ));
-      const bySj = equations(sub(mul(upJ, v128.load(b, MOBILITY_BY_S)), mul(viaJ, v128.load(b, PRESSURE_BY_S))));
-      v128.store(upper + 32 * e, byPj);
-      v128.store(upper + 32 * e, bySj, 16);
-      v128.store(other, sub(v128.load(other), byPj));
-      v128.store(other, sub(v128.load(other, 16), bySj), 16);
+      const viaJ = add(conductance, mul(sag, v128.load(b, DENSITY_BY_P))), upJ = v128.andnot(drive, leaves);
+      const upperByP = equations(sub(mul(upJ, v128.load(b, MOBILITY_BY_P)), viaJ));
+      const upperByS = equations(sub(mul(upJ, v128.load(b, MOBILITY_BY_S)), mul(viaJ, v128.load(b, PRESSURE_BY_S))));
+      v128.store(k, upperByP);
+      v128.store(k, upperByS, 16);
+      takeFrom(other, upperByP);
+      takeFrom(other + 16, upperByS);
     }
-    v128.store(residual + 16 * i, outflow);
-    v128.store(own, outflowByP);
-    v128.store(own, outflowByS, 16);
+    addTo(own, byP);
+    addTo(own + 16, byS);
   }
 }

@@ -1,6 +1,6 @@
 /** How a report step is divided into time steps. */
-import { clamp } from "../../numerics/vectors.ts";
 import type { Equations, State } from "./equations.ts";
+import { firstGuess } from "./first_guess.ts";
 import type { Period } from "./model.ts";
 import { solveStep, type Work } from "./newton.ts";
 
@@ -15,19 +15,6 @@ const FIRST_STEP = 1, LONGEST_STEP = 365;
 export interface Stepping {
   fixedSteps: boolean;
   tolerance: number;
-}
-
-/** The first guess at the end of a step: the start, moved on as `like` moved, or else as the start itself did. */
-function firstGuess(cells: number, from: State, { days, controls }: Period, like?: State): Float64Array {
-  const model = like?.days === days ? like : from, x = from.x.slice(), { x: after, xBefore: before } = model;
-  if (model.days === 0) return x;
-  const share = Math.min(days / model.days, 1.5),
-    steady = model === like || controls === from.controls && days < 1.2 * from.days ? share : 0;
-  for (let k = 0; k < 2 * cells; k += 2) {
-    x[k] += steady * (after[k] - before[k]);
-    x[k + 1] = clamp(x[k + 1] + share * (after[k + 1] - before[k + 1]), 0, 1);
-  }
-  return x;
 }
 
 /** The squared change of a step relative to the state, in which pressure dominates. */
@@ -49,6 +36,7 @@ export class Stepper {
   readonly work: Work = { timeSteps: 0, cuts: 0, newtonIterations: 0, linearIterations: 0 };
   #proposal = FIRST_STEP;
   #changes = [0.1, 0.1];
+  #likeBefore?: State;
 
   constructor(readonly equations: Equations, readonly settings: Stepping) {
     equations.flow.solver.forget();
@@ -63,7 +51,8 @@ export class Stepper {
       const wanted = fixedSteps ? this.#proposal : Math.min(this.#proposal, LONGEST_STEP);
       const days = 1.05 * wanted > left ? left : 1.5 * wanted > left ? left / 2 : wanted;
       const step = { controls: period.controls, days };
-      const guess = cuts > 0 ? state.x.slice() : firstGuess(equations.flow.cells, state, step, like);
+      const guess = (x: Float64Array): void =>
+        cuts > 0 ? x.set(state.x) : firstGuess(x, state, step, like, this.#likeBefore);
       const next = solveStep(equations, state, step, guess, tolerance, work);
       if (next) {
         work.timeSteps++;
@@ -87,6 +76,7 @@ export class Stepper {
         );
       }
     }
+    this.#likeBefore = like;
     return states;
   }
 

@@ -1,4 +1,6 @@
 /** A well's part in the residual and the Jacobian. */
+import { EDGE } from "../../numerics/sparse/block_matrix.ts";
+import type { Flow } from "./flow.ts";
 import type { ControlEquation } from "./well_control.ts";
 import { BY_BHP, BY_FRACTION, BY_P, BY_S, DERIVATIVES, type Wellbore } from "./wellbore.ts";
 
@@ -16,9 +18,26 @@ function mixtureRow({ crossing, producer, fraction, oil, water }: Wellbore): [nu
   return producer ? [fraction, fraction - 1, oil + water] : [1, 0, 0];
 }
 
-/** Adds the well's rates to its cells' balances, and writes its own rows. Their residuals are zero by construction. */
-export function assembleWell(well: Wellbore, control: ControlEquation): WellRows {
-  const { flow: { residual, jacobian, weights }, layout: { cells, edges, node }, rates, derivatives: d } = well;
+/** Adds oil and water to a cell's two equations. */
+function addToCell(
+  weights: Flow["weights"],
+  to: Float64Array,
+  place: number,
+  oil: number,
+  water: number,
+): void {
+  to[place] += weights[0] * oil + weights[1] * water;
+  to[place + 1] += weights[1] * water;
+}
+
+/** Adds the well's rates to its cells' balances. Its own residuals are zero by construction. */
+export function balanceWell({ flow: { residual, weights }, layout: { cells }, rates }: Wellbore): void {
+  for (let c = 0; c < cells.length; c++) addToCell(weights, residual, 2 * cells[c], rates[2 * c], rates[2 * c + 1]);
+}
+
+/** Adds the derivatives of those rates to the Jacobian, and writes the well's own rows. */
+export function lineariseWell(well: Wellbore, control: ControlEquation): WellRows {
+  const { flow: { jacobian, weights }, layout: { cells, edges, node, derivatives: d } } = well;
   const { diagonal, upper, lower } = jacobian;
   well.differentiate(control.bhp);
   let oilByBhp = 0, waterByBhp = 0, oilByF = 0, waterByF = 0;
@@ -38,18 +57,12 @@ export function assembleWell(well: Wellbore, control: ControlEquation): WellRows
   diagonal[4 * node + 2] = a0 * oilByF + a1 * waterByF;
   diagonal[4 * node + 3] = m0 * oilByF + m1 * waterByF + mixtureByF;
 
-  /** Adds a pair of oil and water to a cell's two equations. */
-  function addToCell(to: Float64Array, place: number, from: Float64Array, at: number): void {
-    to[place] += weights[0] * from[at] + weights[1] * from[at + 1];
-    to[place + 1] += weights[1] * from[at + 1];
-  }
   for (let c = 0; c < cells.length; c++) {
-    const at = DERIVATIVES * c, block = 4 * edges[c];
-    addToCell(residual, 2 * cells[c], rates, 2 * c);
-    addToCell(diagonal, 4 * cells[c], d, at + BY_P);
-    addToCell(diagonal, 4 * cells[c] + 2, d, at + BY_S);
-    addToCell(upper, block, d, at + BY_BHP);
-    addToCell(upper, block + 2, d, at + BY_FRACTION);
+    const at = DERIVATIVES * c, block = EDGE * edges[c];
+    addToCell(weights, diagonal, 4 * cells[c], d[at + BY_P], d[at + BY_P + 1]);
+    addToCell(weights, diagonal, 4 * cells[c] + 2, d[at + BY_S], d[at + BY_S + 1]);
+    addToCell(weights, upper, block, d[at + BY_BHP], d[at + BY_BHP + 1]);
+    addToCell(weights, upper, block + 2, d[at + BY_FRACTION], d[at + BY_FRACTION + 1]);
     lower[block] = a0 * d[at + BY_P] + a1 * d[at + BY_P + 1] + (c === control.lowest ? scale * control.byLowest : 0);
     lower[block + 1] = m0 * d[at + BY_P] + m1 * d[at + BY_P + 1];
     lower[block + 2] = a0 * d[at + BY_S] + a1 * d[at + BY_S + 1];

@@ -22,6 +22,8 @@ export interface WellLayout {
   readonly referenceDepth: number;
   readonly crossflow: boolean;
   readonly pipes?: readonly Pipe[];
+  /** Of the connections' rates, in the time step that was last differentiated. */
+  readonly derivatives: Float64Array;
 }
 
 /** Where a connection's numbers lie in `derivatives`. Each is a pair: of the oil rate, then of the water rate. */
@@ -29,9 +31,8 @@ export const BY_P = 0, BY_S = 2, BY_BHP = 4, BY_FRACTION = 6, DERIVATIVES = 8;
 
 /** A well during one time step, with its flows at the bottom-hole pressure that was last tried. */
 export class Wellbore {
-  /** For each connection, its oil rate and its water rate. */
-  readonly rates: Float64Array;
-  readonly derivatives: Float64Array;
+  /** For each connection, its oil rate and its water rate. A typed array would be slower to make. */
+  readonly rates: number[];
   /** The net rates. */
   oil = 0;
   water = 0;
@@ -41,21 +42,20 @@ export class Wellbore {
   /** Whether fluid both enters and leaves through the connections. */
   crossing = false;
 
-  /** `heads` is the pressure at each connection less the bottom-hole pressure. */
+  /** `heads` is the pressure at each connection less the bottom-hole pressure, if they differ. */
   constructor(
     readonly flow: Flow,
     readonly layout: WellLayout,
     readonly producer: boolean,
     readonly indices: readonly number[],
-    readonly heads: Float64Array,
+    readonly heads?: Float64Array,
   ) {
-    this.rates = new Float64Array(2 * indices.length);
-    this.derivatives = new Float64Array(DERIVATIVES * indices.length);
+    this.rates = new Array<number>(2 * indices.length).fill(0);
   }
 
   /** The bottom-hole pressure at which a connection rests. */
   restPressure(c: number): number {
-    return this.flow.properties[PROPERTIES * this.layout.cells[c] + PRESSURE] - this.heads[c];
+    return this.flow.properties[PROPERTIES * this.layout.cells[c] + PRESSURE] - (this.heads ? this.heads[c] : 0);
   }
 
   /** The open connection with the highest resting pressure, or for sign −1 the lowest. */
@@ -114,9 +114,9 @@ export class Wellbore {
     return outflow;
   }
 
-  /** Fills `derivatives`, after `flowAt` with the same pressure. */
+  /** Fills the layout's `derivatives`, after `flowAt` with the same pressure. */
   differentiate(bhp: number): void {
-    const { derivatives: d, indices, fraction: f, layout: { cells, crossflow } } = this;
+    const { indices, fraction: f, layout: { cells, crossflow, derivatives: d } } = this;
     const { properties: v, densities } = this.flow;
     d.fill(0);
     for (let c = 0; c < cells.length; c++) {

@@ -12,7 +12,7 @@ export interface Heads {
   /** The pressure at each connection less the bottom-hole pressure, in bar. */
   heads: Float64Array;
   /** From derivatives in the heads to those in the rates and the bottom-hole pressure that gave them. */
-  back(byHeads: Float64Array): { byRates: Float64Array; byBhp: number };
+  back(byHeads: Float64Array): { byRates: number[]; byBhp: number };
 }
 
 /** Stand-in rates for a well that has not yet flowed in its role: water, or what the cells' mobilities offer. */
@@ -31,7 +31,7 @@ export function likelyRates(
 }
 
 /** The heads that follow from each connection's oil and water rate, with the liquids at the pressure `bhp`. */
-export function wellboreHeads(flow: Flow, layout: WellLayout, rates: Float64Array, bhp: number): Heads {
+export function wellboreHeads(flow: Flow, layout: WellLayout, rates: ArrayLike<number>, bhp: number): Heads {
   const count = layout.cells.length, [bo, boByP] = shrinkage(flow.oil, bhp), [bw, bwByP] = shrinkage(flow.water, bhp);
   const passing = new Float64Array(2 * count + 2), [oilDensity, waterDensity] = flow.densities;
   let turnover = 0;
@@ -54,7 +54,7 @@ export function wellboreHeads(flow: Flow, layout: WellLayout, rates: Float64Arra
   });
 
   function back(byHeads: Float64Array): ReturnType<Heads["back"]> {
-    const byRates = new Float64Array(2 * count);
+    const byRates = new Array<number>(2 * count).fill(0);
     let below = 0, byBhp = 0;
     for (let s = count - 1; s >= 0; s--) {
       const { source, oil, water, volume, density, height } = segments[s];

@@ -2,8 +2,10 @@ import assert from "node:assert/strict";
 import { Matrix, solve } from "ml-matrix";
 import { Arena } from "../../../lib/numerics/arena.ts";
 import { seededRandom } from "../../../lib/numerics/random.ts";
-import { blockMatrix } from "../../../lib/numerics/sparse/block_matrix.ts";
+import { blockMatrix, EDGE } from "../../../lib/numerics/sparse/block_matrix.ts";
 import { BlockSolver, solverBytes } from "../../../lib/numerics/sparse/block_solver.ts";
+import { Chains } from "../../../lib/numerics/sparse/chains.ts";
+import { Multigrid } from "../../../lib/numerics/sparse/multigrid.ts";
 import { norm, range } from "../../../lib/numerics/vectors.ts";
 import { assertClose, integer } from "../../helpers.ts";
 
@@ -22,7 +24,7 @@ function diffusion(random, [nx, ny, nz], vertical) {
     const conductance = Math.exp(random.normal()) * (to[k] - from[k] === 1 ? vertical : 1);
     for (const [part, node] of [[matrix.upper, from[k]], [matrix.lower, to[k]]]) {
       const drift = small();
-      part.set([-conductance, drift, 0, small()], 4 * edge);
+      part.set([-conductance, drift, 0, small()], EDGE * edge);
       matrix.diagonal[4 * node] += conductance;
       matrix.diagonal[4 * node + 1] -= drift;
     }
@@ -32,14 +34,12 @@ function diffusion(random, [nx, ny, nz], vertical) {
 }
 
 /** Every entry, as its row, its column and its value. */
-function entries({ nodes, starts, ends, diagonal, upper, lower }) {
-  const block = (i, j, blocks, at) => range(4).map((n) => [2 * i + n % 2, 2 * j + (n >> 1), blocks[4 * at + n]]);
-  return range(nodes).flatMap((i) => [
-    ...block(i, i, diagonal, i),
-    ...range(starts[i + 1] - starts[i]).map((n) => starts[i] + n).flatMap((
-      e,
-    ) => [...block(i, ends[e], upper, e), ...block(ends[e], i, lower, e)]),
-  ]);
+function entries({ nodes, from, to, diagonal, upper, lower }) {
+  const block = (i, j, blocks, at) => range(4).map((n) => [2 * i + n % 2, 2 * j + (n >> 1), blocks[at + n]]);
+  return [
+    ...range(nodes).flatMap((i) => block(i, i, diagonal, 4 * i)),
+    ...[...from].flatMap((i, e) => [...block(i, to[e], upper, EDGE * e), ...block(to[e], i, lower, EDGE * e)]),
+  ];
 }
 
 Deno.test("the solver agrees with a dense one, also on the transpose from a warm start", () => {
@@ -51,6 +51,7 @@ Deno.test("the solver agrees with a dense one, also on the transpose from a warm
     for (const [dense, warm] of [[full, false], [full.transpose(), true]]) {
       const expected = solve(dense, Matrix.columnVector(right)).to1DArray();
       solver.r.set(right);
+      solver.factor();
       assert.ok(solver.solve(1e-12, warm));
       assertClose(solver.x, expected, 1e-8 * norm(expected), `seed ${seed}`);
       solver.transpose();
@@ -64,6 +65,7 @@ Deno.test("iterations hardly grow with 27 times the nodes, whatever the anisotro
       const random = seededRandom(1), { matrix, solver } = diffusion(random, size, vertical);
       const left = range(2 * matrix.nodes).map((k) => k % 2 ? 0 : random.normal()), length = norm(left);
       solver.r.set(left);
+      solver.factor();
       assert.ok(solver.solve(1e-8));
       for (const [i, j, value] of entries(matrix)) left[i] -= value * solver.x[j];
       assert.ok(norm(left) < 2e-8 * length, "the true residual is as small as the solver says");
@@ -72,4 +74,34 @@ Deno.test("iterations hardly grow with 27 times the nodes, whatever the anisotro
     // Incomplete factors alone would need three times as many on a box that is three times as wide.
     assert.ok(many <= 2 * few && many < 50, `${few} and ${many} iterations with anisotropy ${vertical}`);
   }
+});
+
+Deno.test("every node has one turn, with its own edges, before those of its later neighbours", () => {
+  const { nodes, from, to, turns } = diffusion(seededRandom(1), [7, 6, 5], 1).matrix;
+  const order = range(nodes).map((turn) => turns[2 * turn] / 16);
+  assert.deepEqual(order.toSorted((a, b) => a - b), range(nodes));
+  assert.deepEqual([...from], order.flatMap((node, turn) => Array(turns[2 * turn + 1]).fill(node)));
+  assert.ok(from.every((node, e) => order.indexOf(node) < order.indexOf(to[e])));
+});
+
+Deno.test("the lumped matrix is solved as a dense one is, while its values and its chains change", () => {
+  const random = seededRandom(1), { matrix } = diffusion(random, [5, 4, 6], 1e5);
+  const chains = new Chains(new Arena(4 * matrix.nodes), matrix), multigrid = new Multigrid(Infinity);
+  const cutLink = matrix.to.findIndex((node, e) => node === 3 && matrix.from[e] === 2);
+  const changes = [() => {}, () => matrix.diagonal[40] *= 2, () => matrix.lower[EDGE * cutLink] = 0];
+  const counts = changes.map((change) => {
+    change();
+    const lumped = chains.lump(), { chainOf } = chains, dense = Matrix.zeros(lumped.rows, lumped.rows);
+    for (const [i, j, value] of entries(matrix).filter(([i, j]) => i % 2 === 0 && j % 2 === 0)) {
+      dense.set(chainOf[i / 2], chainOf[j / 2], dense.get(chainOf[i / 2], chainOf[j / 2]) + value);
+    }
+    const x = Float64Array.from(range(lumped.rows), () => random.normal());
+    const expected = solve(dense, Matrix.columnVector([...x])).to1DArray();
+    multigrid.build(lumped);
+    multigrid.apply(x);
+    // The links of 1e5 cancel in the sums, which costs five digits.
+    assertClose(x, expected, 1e-8 * norm(expected));
+    return lumped.rows;
+  });
+  assert.deepEqual(counts, [20, 20, 21]);
 });
