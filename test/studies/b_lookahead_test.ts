@@ -50,3 +50,20 @@ Deno.test("on a deck with shut, stopped and converted wells, a run repeats exact
   }
   assert.throws(() => oilField(reservoirOf("LAYERED"), paperPrices()), /no "network"/);
 });
+
+Deno.test("starting from a similar run changes a gradient only within the tolerance, and nothing else does at all", () => {
+  const fresh = () => oilField(paperReservoir({ steps: 12, days: 120 }), paperPrices(), { tolerance: 1e-10 });
+  const plan = (shift) => Array.from({ length: 12 }, (_, k) => GUESS.map((u, i) => u + shift * Math.sin(k + i)));
+  function solve(field, shift, like) {
+    const path = field.run(field.start, plan(shift), 0, like?.path);
+    return { path, slopes: field.gradient(field.start, path, 0) };
+  }
+  const field = fresh(), cold = solve(field, 2), warm = solve(field, 2, solve(field, 0));
+  // The adjoint is solved to 1e-9, and the slopes reach 1e4 USD/bar.
+  assertClose(warm.slopes, cold.slopes, 1e-3);
+  assert.notDeepEqual(warm.slopes, cold.slopes);
+  assert.deepEqual(field.gradient(field.start, warm.path, 0), warm.slopes);
+  assert.deepEqual(solve(field, 2).slopes, cold.slopes);
+  const other = fresh();
+  assert.deepEqual(solve(other, 2, solve(other, 0)).slopes, warm.slopes);
+});

@@ -2,7 +2,7 @@
 import { checkKeys, checkNumber, withDefaults } from "../../checks.ts";
 import type { FastSlowSystem, Plan, SystemStep, Trajectory } from "../../methods/lookahead/mod.ts";
 import { range } from "../../numerics/vectors.ts";
-import { adjointGradient } from "../../plants/reservoir/adjoint.ts";
+import { adjointGradient, type StoredPeriod } from "../../plants/reservoir/adjoint.ts";
 import { checkReservoir } from "../../plants/reservoir/check_model.ts";
 import { checkPrices, discountFactor, type Prices, worth } from "../../plants/reservoir/economics.ts";
 import { Equations, type State } from "../../plants/reservoir/equations.ts";
@@ -44,7 +44,16 @@ export interface OilField extends FastSlowSystem<FieldState> {
   reports(trajectory: Trajectory<FieldState>): StepReport[];
 }
 
-const timeStepsOf = (state: FieldState): readonly State[] => state.timeSteps as readonly State[];
+/** What a `FieldState` holds. */
+interface Stored extends FieldState {
+  readonly timeSteps: readonly State[];
+  /** How the adjoint's multipliers changed in this step of the similar run from which this one started. */
+  readonly like?: Float64Array;
+  /** The same of its own, once a gradient has passed through it. Only later runs read it, so a gradient repeats exactly. */
+  move?: Float64Array;
+}
+
+const timeStepsOf = (state: FieldState): readonly State[] => (state as Stored).timeSteps;
 const endOf = (state: FieldState): State => timeStepsOf(state).at(-1)!;
 
 /** Whether the schedule has a well producing. One that it has stopped stays so. */
@@ -90,15 +99,18 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
   const discounts = schedule.map(({ days }) => discountFactor(prices, day += days));
 
   function periodOf(limit: "bhp" | "choke", controls: readonly number[], k: number): Period {
-    const set = producers.flatMap(({ name }, i) =>
-      produces(schedule[k], name)
-        ? [[name, { role: "producer", indices: schedule[k].controls[name].indices, [limit]: controls[i] }]]
-        : []
-    );
-    return { days: schedule[k].days, controls: { ...schedule[k].controls, ...Object.fromEntries(set) } };
+    const { days, controls: scheduled } = schedule[k], all = { ...scheduled };
+    producers.forEach(({ name }, i) => {
+      if (!produces(schedule[k], name)) return;
+      const { indices } = scheduled[name];
+      all[name] = limit === "bhp"
+        ? { role: "producer", indices, bhp: controls[i] }
+        : { role: "producer", indices, choke: controls[i] };
+    });
+    return { days, controls: all };
   }
 
-  function transition(timeSteps: State[], k: number): SystemStep<FieldState> {
+  function transition(timeSteps: State[], k: number, similar?: Stored): SystemStep<FieldState> {
     const end = timeSteps.at(-1)!;
     let cash = 0;
     for (const state of timeSteps) state.wells.forEach((_, w) => cash += state.days * worth(ratesOf(state, w), prices));
@@ -106,7 +118,8 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       produces(schedule[k], name) && end.wells[w] ? ratesOf(end, w) : undefined
     );
     const margins = [...producers.map(({ w }) => chokeDropOf(equations, end, w) ?? 0), ...limitMargins(limits, rates)];
-    return { state: { timeSteps }, cost: -discounts[k] * cash, margins };
+    const state: Stored = { timeSteps, like: similar?.move ?? similar?.like, move: undefined };
+    return { state, cost: -discounts[k] * cash, margins };
   }
 
   function systemOf(limit: "bhp" | "choke", low: number, high: number): FastSlowSystem<FieldState> {
@@ -120,7 +133,8 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       const stepper = new Stepper(equations, { fixedSteps: true, tolerance }), path: SystemStep<FieldState>[] = [];
       for (let n = k; n <= last; n++) {
         const start = endOf(path.at(-1)?.state ?? state), period = periodOf(limit, plan[n], n);
-        path.push(transition(stepper.advance(start, period, n, like && endOf(like[n - k].state)), n));
+        const similar = like?.[n - k].state as Stored | undefined;
+        path.push(transition(stepper.advance(start, period, n, similar && endOf(similar)), n, similar));
       }
       return path;
     }
@@ -132,7 +146,11 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       run,
       step: (state, controls, k) => run(state, schedule.map(() => controls), k, undefined, k)[0],
       gradient(_, path, k): number[][] {
-        const periods = path.map(({ state }, n) => ({ states: timeStepsOf(state), discount: discounts[k + n] }));
+        const periods = path.map(({ state }, n): StoredPeriod => {
+          const stored = state as Stored,
+            keep = (move: Float64Array): void => void (stored.move = move);
+          return { states: stored.timeSteps, discount: discounts[k + n], like: stored.like, keep };
+        });
         return adjointGradient(equations, periods, prices, 10 * tolerance).map((wells) =>
           producers.map(({ w }) => -(wells[w][limit] ?? 0))
         );
@@ -166,8 +184,14 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
   return {
     ...byPressure,
     shortTerm(state, nominal, k): ReturnType<typeof shortTermModel> {
-      const trial = (pressures: readonly number[]): ReturnType<typeof inflows> =>
-        inflows(endOf(byPressure.step(state, pressures, k).state), k);
+      // Every later trial is close to the first, so it starts from that, and with the same multigrid.
+      const stepper = new Stepper(equations, { fixedSteps: true, tolerance });
+      let like: State | undefined;
+      function trial(pressures: readonly number[]): ReturnType<typeof inflows> {
+        const end = stepper.advance(endOf(state), periodOf("bhp", pressures, k), k, like).at(-1)!;
+        like ??= end;
+        return inflows(end, k);
+      }
       return shortTermModel(trial, nominal, { network, prices, ...settings });
     },
     producers: producers.map(({ name }) => name),
