@@ -3,7 +3,7 @@
 import type { Arena } from "../arena.ts";
 import { sortedBy } from "./counting_sort.ts";
 
-/** The numbers that an edge takes: its two blocks, and then the place of its later node's pair in a vector, in bytes. */
+/** The numbers that an edge takes: its two blocks, and then the place of its later node in a vector, in bytes. */
 export const EDGE = 10;
 
 /** Nodes are put in another order only within runs of so many, which keeps neighbours close in memory. */
@@ -35,11 +35,20 @@ export function matrixBytes(nodes: number, edges: number): number {
 }
 
 /**
- * A matrix of zeros with distinct edges from[k] < to[k]. `places[k]` is the number that edge k gets.
- *
  * In a triangular solve a node waits for its earlier neighbours. So the turns go by wavefronts, whose nodes do not wait
  * for one another, and which the processor can overlap. The factors are the same as in the nodes' own order.
+ * Within a front, nodes with as many edges follow one another, so that the processor foresees where their loops end.
  */
+function turnOrder(counts: Int32Array, byNode: Int32Array, from: ArrayLike<number>, to: ArrayLike<number>): Int32Array {
+  const nodes = counts.length, fronts = counts.map((_, i) => i - i % WINDOW);
+  for (const k of byNode) {
+    const sameWindow = from[k] >= to[k] - to[k] % WINDOW;
+    if (sameWindow) fronts[to[k]] = Math.max(fronts[to[k]], fronts[from[k]] + 1);
+  }
+  return sortedBy(fronts, nodes, sortedBy(counts, from.length + 1).order).order;
+}
+
+/** A matrix of zeros with distinct edges from[k] < to[k]. `places[k]` is the number that edge k gets. */
 export function blockMatrix(
   arena: Arena,
   nodes: number,
@@ -47,18 +56,14 @@ export function blockMatrix(
   to: ArrayLike<number>,
 ): { matrix: BlockMatrix; places: Int32Array } {
   const { order: byNode, starts } = sortedBy(from, nodes), edges = from.length;
-  const fronts = Int32Array.from({ length: nodes }, (_, i) => i - i % WINDOW);
-  for (const k of byNode) {
-    fronts[to[k]] = Math.max(fronts[to[k]], to[k] - to[k] % WINDOW > from[k] ? 0 : fronts[from[k]] + 1);
-  }
-
+  const counts = starts.subarray(1).map((end, i) => end - starts[i]);
   const upper = arena.floats(EDGE * edges), offsets = new Int32Array(upper.buffer, upper.byteOffset, 2 * upper.length);
   const turns = arena.integers(new Int32Array(2 * nodes)), places = new Int32Array(edges);
   const pattern = { from: new Int32Array(edges), to: new Int32Array(edges) };
   let edge = 0;
-  sortedBy(fronts, nodes).order.forEach((node, turn) => {
+  turnOrder(counts, byNode, from, to).forEach((node, turn) => {
     turns[2 * turn] = 16 * node;
-    turns[2 * turn + 1] = starts[node + 1] - starts[node];
+    turns[2 * turn + 1] = counts[node];
     for (let at = starts[node]; at < starts[node + 1]; at++, edge++) {
       places[byNode[at]] = edge;
       pattern.from[edge] = node;

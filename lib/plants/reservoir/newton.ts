@@ -21,9 +21,8 @@ export interface Work {
  * volume and of what its wells move, since its errors add up from step to step.
  */
 function misfit(flow: Flow, { days, wells }: Step, tolerance: number): number {
-  const allowed = tolerance / days,
-    volume = flow.totalPoreVolume,
-    { worst, oil, water } = residualErrors(flow, allowed);
+  const allowed = tolerance / days, volume = flow.totalPoreVolume;
+  const { worst, oil, water } = residualErrors(flow, allowed);
   let moved = 0;
   for (const well of wells) moved += well ? Math.abs(well.bore.oil) + Math.abs(well.bore.water) : 0;
   const limit = Math.max(

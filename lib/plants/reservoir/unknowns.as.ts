@@ -31,7 +31,7 @@ export function misfit(
   return max(f64x2.extract_lane(worst, 0), f64x2.extract_lane(worst, 1));
 }
 
-/** x −= damping · change. A pressure moves by at most a share of itself or of 10 bar, and a saturation stays in [0, 1]. */
+/** x −= damping · change. A pressure moves by at most a share of itself or of 10 bar. A saturation stays in [0, 1]. */
 export function update(
   cells: usize,
   x: usize,

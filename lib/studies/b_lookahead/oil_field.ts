@@ -49,7 +49,7 @@ interface Stored extends FieldState {
   readonly timeSteps: readonly State[];
   /** How the adjoint's multipliers changed in this step of the similar run from which this one started. */
   readonly like?: Float64Array;
-  /** The same of its own, once a gradient has passed through it. Only later runs read it, so a gradient repeats exactly. */
+  /** The same of its own, once a gradient has passed it. Only later runs read that, so a gradient repeats exactly. */
   move?: Float64Array;
 }
 
@@ -147,9 +147,8 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       step: (state, controls, k) => run(state, schedule.map(() => controls), k, undefined, k)[0],
       gradient(_, path, k): number[][] {
         const periods = path.map(({ state }, n): StoredPeriod => {
-          const stored = state as Stored,
-            keep = (move: Float64Array): void => void (stored.move = move);
-          return { states: stored.timeSteps, discount: discounts[k + n], like: stored.like, keep };
+          const stored = state as Stored, { timeSteps: states, like } = stored;
+          return { states, discount: discounts[k + n], like, keep: (move) => stored.move = move };
         });
         return adjointGradient(equations, periods, prices, 10 * tolerance).map((wells) =>
           producers.map(({ w }) => -(wells[w][limit] ?? 0))
