@@ -6,116 +6,128 @@
  * The preconditioner is M = (D + L) D⁻¹ (D + U), with L and U taken from A as they stand. D makes M's diagonal equal
  * to A's. On a seven-point stencil this is ILU(0), and only D⁻¹ has to be stored, in `pivots`.
  */
-import { add, both, first, index, mul, pair, second, sub } from "../pairs.as.ts";
+import { add, addTo, both, first, firsts, index, mul, second, seconds, sub, swap, takeFrom } from "../pairs.as.ts";
+import { EDGE, edgesOf, endOf, LOWER, nodeOf, TURN } from "./layout.as.ts";
 
 /** The matrix of this instance. */
-let nodes: usize, starts: usize, ends: usize, diagonal: usize, upper: usize, lower: usize, pivots: usize;
+let nodes: usize, turns: usize, diagonal: usize, edges: usize, edgesEnd: usize, pivots: usize;
 
-export function bind(count: usize, s: usize, e: usize, d: usize, u: usize, l: usize, p: usize): void {
-  nodes = count, starts = s, ends = e, diagonal = d, upper = u, lower = l, pivots = p;
+export function bind(nodeCount: usize, edgeCount: usize, t: usize, d: usize, e: usize, p: usize): void {
+  nodes = nodeCount, turns = t, diagonal = d, edges = e, edgesEnd = e + EDGE * edgeCount, pivots = p;
+}
+
+/** The block at an address, times the vector (x0, x1). Each of those fills a pair. */
+function times(block: usize, x0: v128, x1: v128): v128 {
+  return add(mul(v128.load(block), x0), mul(v128.load(block + 16), x1));
+}
+
+/** The block at an address, times the pair at another. */
+function timesAt(block: usize, at: usize): v128 {
+  const x = v128.load(at);
+  return times(block, first(x), second(x));
 }
 
 /** A = Aᵀ. */
 export function transpose(): void {
   for (let at = diagonal, end = diagonal + 32 * nodes; at < end; at += 32) {
-    const below = load<f64>(at, 8);
-    store<f64>(at, load<f64>(at, 16), 8);
-    store<f64>(at, below, 16);
+    const d0 = v128.load(at), d1 = v128.load(at, 16);
+    v128.store(at, firsts(d0, d1));
+    v128.store(at, seconds(d0, d1), 16);
   }
-  for (let u = upper, l = lower, end = upper + 32 * index(starts, nodes); u < end; u += 32, l += 32) {
-    const u0 = v128.load(u), u1 = v128.load(u, 16), l0 = v128.load(l), l1 = v128.load(l, 16);
-    v128.store(u, f64x2.shuffle(l0, l1, 0, 2));
-    v128.store(u, f64x2.shuffle(l0, l1, 1, 3), 16);
-    v128.store(l, f64x2.shuffle(u0, u1, 0, 2));
-    v128.store(l, f64x2.shuffle(u0, u1, 1, 3), 16);
+  for (let k = edges, end = edgesEnd; k < end; k += EDGE) {
+    const l = k + LOWER, u0 = v128.load(k), u1 = v128.load(k, 16), l0 = v128.load(l), l1 = v128.load(l, 16);
+    v128.store(k, firsts(l0, l1));
+    v128.store(k, seconds(l0, l1), 16);
+    v128.store(l, firsts(u0, u1));
+    v128.store(l, seconds(u0, u1), 16);
   }
 }
 
 /** y −= A x. */
 export function subtractProduct(x: usize, y: usize): void {
-  const S = starts, E = ends, U = upper, L = lower;
-  for (let i: usize = 0, n = nodes; i < n; i++) {
-    const x0 = v128.load64_splat(x + 16 * i), x1 = v128.load64_splat(x + 16 * i, 8), d = diagonal + 32 * i;
-    let sum = add(mul(v128.load(d), x0), mul(v128.load(d, 16), x1));
-    for (let k = index(S, i), last = index(S, i + 1); k < last; k++) {
-      const j = 16 * index(E, k), u = U + 32 * k, l = L + 32 * k;
-      sum = add(
-        sum,
-        add(mul(v128.load(u), v128.load64_splat(x + j)), mul(v128.load(u, 16), v128.load64_splat(x + j, 8))),
-      );
-      v128.store(y + j, sub(v128.load(y + j), add(mul(v128.load(l), x0), mul(v128.load(l, 16), x1))));
+  for (let turn = turns, last = turn + TURN * nodes, k = edges, D = diagonal; turn < last; turn += TURN) {
+    const i = nodeOf(turn), own = v128.load(x + i), x0 = first(own), x1 = second(own);
+    let sum = times(D + 2 * i, x0, x1);
+    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE) {
+      const j = endOf(k);
+      sum = add(sum, timesAt(k, x + j));
+      takeFrom(y + j, times(k + LOWER, x0, x1));
     }
-    v128.store(y + 16 * i, sub(v128.load(y + 16 * i), sum));
+    takeFrom(y + i, sum);
   }
 }
 
 /** Finds D⁻¹. */
 export function factor(): void {
-  const S = starts, E = ends, U = upper, L = lower, P = pivots;
+  const P = pivots, one = both(1);
   memory.copy(P, diagonal, 32 * nodes);
-  for (let i: usize = 0, n = nodes; i < n; i++) {
-    const p = P + 32 * i, a = load<f64>(p), b = load<f64>(p, 8), c = load<f64>(p, 16), d = load<f64>(p, 24);
-    const scale = both(1 / (a * d - b * c)), p0 = mul(pair(d, -b), scale), p1 = mul(pair(-c, a), scale);
+  for (let turn = turns, last = turn + TURN * nodes, k = edges; turn < last; turn += TURN) {
+    const p = P + 2 * nodeOf(turn), d0 = v128.load(p), d1 = v128.load(p, 16), cross = mul(d0, swap(d1));
+    const inverse = f64x2.div(one, sub(first(cross), second(cross)));
+    const p0 = mul(seconds(d1, f64x2.neg(d0)), inverse), p1 = mul(firsts(f64x2.neg(d1), d0), inverse);
     v128.store(p, p0);
     v128.store(p, p1, 16);
-    for (let k = index(S, i), last = index(S, i + 1); k < last; k++) {
-      const j = P + 32 * index(E, k), u = U + 32 * k, l0 = v128.load(L + 32 * k), l1 = v128.load(L + 32 * k, 16);
-      const m0 = add(mul(l0, first(p0)), mul(l1, second(p0))), m1 = add(mul(l0, first(p1)), mul(l1, second(p1)));
-      v128.store(j, sub(v128.load(j), add(mul(m0, v128.load64_splat(u)), mul(m1, v128.load64_splat(u, 8)))));
-      v128.store(
-        j,
-        sub(v128.load(j, 16), add(mul(m0, v128.load64_splat(u, 16)), mul(m1, v128.load64_splat(u, 24)))),
-        16,
-      );
+    const p00 = first(p0), p10 = second(p0), p01 = first(p1), p11 = second(p1);
+    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE) {
+      // The later node's pivot loses l D⁻¹ u.
+      const l0 = v128.load(k + LOWER), l1 = v128.load(k + LOWER + 16), later = P + 2 * endOf(k);
+      const m0 = add(mul(l0, p00), mul(l1, p10)), m1 = add(mul(l0, p01), mul(l1, p11));
+      const u0 = v128.load(k), u1 = v128.load(k, 16);
+      takeFrom(later, add(mul(m0, first(u0)), mul(m1, second(u0))));
+      takeFrom(later + 16, add(mul(m0, first(u1)), mul(m1, second(u1))));
     }
   }
 }
 
 /**
- * With e a correction to each node's first unknown: z = e + M⁻¹ (r − A e), and w = A z.
+ * From e in z, a correction to each node's first unknown: z = e + M⁻¹ (r − A e), and w = A z.
  * The products with A ride on the two sweeps, so that each block is read once in each.
  */
-export function sweep(e: usize, r: usize, z: usize, w: usize): void {
-  const S = starts, E = ends, U = upper, L = lower, D = diagonal, P = pivots, n = nodes;
-  // Forward. w gathers r less what the earlier nodes take. z keeps that less the diagonal's part of A e.
-  memory.copy(w, r, 16 * n);
-  for (let i: usize = 0; i < n; i++) {
-    const begin = index(S, i), last = index(S, i + 1), own = v128.load64_splat(e + 8 * i), p = P + 32 * i;
+export function sweep(r: usize, z: usize, w: usize): void {
+  const D = diagonal, P = pivots, firstTurn = turns, lastTurn = turns + TURN * nodes;
+  let k = edges;
+  // Forward. w gathers r less what the earlier nodes take, and keeps that less the diagonal's part of A e.
+  memory.copy(w, r, 16 * nodes);
+  for (let turn = firstTurn; turn < lastTurn; turn += TURN) {
+    const i = nodeOf(turn), end = k + EDGE * edgesOf(turn), e = v128.load(z + i);
     let later = both(0);
-    for (let k = begin; k < last; k++) {
-      later = add(later, mul(v128.load(U + 32 * k), v128.load64_splat(e + 8 * index(E, k))));
-    }
-    const left = v128.load(w + 16 * i), taken = mul(v128.load(D + 32 * i), own), t = sub(left, add(taken, later));
-    const y = add(add(v128.load64_zero(e + 8 * i), mul(v128.load(p), first(t))), mul(v128.load(p, 16), second(t)));
-    for (let k = begin, y0 = first(y), y1 = second(y); k < last; k++) {
-      const j = w + 16 * index(E, k), l = L + 32 * k;
-      v128.store(j, sub(v128.load(j), add(mul(v128.load(l), y0), mul(v128.load(l, 16), y1))));
-    }
-    v128.store(z + 16 * i, sub(left, taken));
+    for (let m = k; m < end; m += EDGE) later = add(later, mul(v128.load(m), v128.load64_splat(z + endOf(m))));
+    const kept = sub(v128.load(w + i), mul(v128.load(D + 2 * i), first(e))), t = sub(kept, later);
+    const y = add(e, times(P + 2 * i, first(t), second(t))), y0 = first(y), y1 = second(y);
+    v128.store(w + i, kept);
+    for (; k < end; k += EDGE) takeFrom(w + endOf(k), times(k + LOWER, y0, y1));
   }
   // Backward: z = e + D⁻¹ (what was kept − U z).
-  for (let i = n; i-- > 0;) {
-    const begin = index(S, i), last = index(S, i + 1), p = P + 32 * i, d = D + 32 * i;
+  for (let turn = lastTurn; turn > firstTurn;) {
+    turn -= TURN;
+    const i = nodeOf(turn), end = k;
+    k -= EDGE * edgesOf(turn);
     let later = both(0);
-    for (let k = last; k-- > begin;) {
-      const j = z + 16 * index(E, k), u = U + 32 * k;
-      later = add(later, add(mul(v128.load(u), v128.load64_splat(j)), mul(v128.load(u, 16), v128.load64_splat(j, 8))));
-    }
-    const t = sub(v128.load(z + 16 * i), later);
-    const own = add(add(v128.load64_zero(e + 8 * i), mul(v128.load(p), first(t))), mul(v128.load(p, 16), second(t)));
+    for (let m = k; m < end; m += EDGE) later = add(later, timesAt(m, z + endOf(m)));
+    const t = sub(v128.load(w + i), later), own = add(v128.load(z + i), times(P + 2 * i, first(t), second(t)));
     const z0 = first(own), z1 = second(own);
-    v128.store(z + 16 * i, own);
-    v128.store(w + 16 * i, add(later, add(mul(v128.load(d), z0), mul(v128.load(d, 16), z1))));
-    for (let k = begin; k < last; k++) {
-      const j = w + 16 * index(E, k), l = L + 32 * k;
-      v128.store(j, add(v128.load(j), add(mul(v128.load(l), z0), mul(v128.load(l, 16), z1))));
-    }
+    v128.store(z + i, own);
+    v128.store(w + i, add(later, times(D + 2 * i, z0, z1)));
+    for (let m = k; m < end; m += EDGE) addTo(w + endOf(m), times(m + LOWER, z0, z1));
   }
 }
 
-/** Copies each node's first entry of x into `leading`. */
-export function takeLeading(x: usize, leading: usize): void {
-  for (let i: usize = 0, n = nodes; i < n; i++) store<f64>(leading + 8 * i, load<f64>(x + 16 * i));
+/** Sums the nodes' first entries of x over each chain. A chain's nodes follow one another. */
+export function sumOverChains(chainOf: usize, x: usize, sums: usize): void {
+  let sum: f64 = 0, last: usize = 0;
+  for (let i: usize = 0, n = nodes; i < n; i++) {
+    const chain = index(chainOf, i);
+    sum = (chain === last ? sum : 0) + load<f64>(x + 16 * i);
+    store<f64>(sums + 8 * chain, sum);
+    last = chain;
+  }
+}
+
+/** Gives each node's first entry of e its chain's value, and the second 0. */
+export function spreadOverChains(chainOf: usize, values: usize, e: usize): void {
+  for (let i: usize = 0, n = nodes; i < n; i++) {
+    v128.store(e + 16 * i, v128.load64_zero(values + 8 * index(chainOf, i)));
+  }
 }
 
 /** xᵀ y. Two running sums keep the adder busy. */
@@ -135,6 +147,17 @@ export function addMultiple(y: usize, factor: f64, x: usize): void {
   for (let at: usize = 0, end: usize = 16 * nodes, f = both(factor); at < end; at += 16) {
     v128.store(y + at, add(v128.load(y + at), mul(f, v128.load(x + at))));
   }
+}
+
+/** y += factor · x, and then returns yᵀ other. */
+export function addAndDot(y: usize, factor: f64, x: usize, other: usize): f64 {
+  let sum = both(0);
+  for (let at: usize = 0, end: usize = 16 * nodes, f = both(factor); at < end; at += 16) {
+    const own = add(v128.load(y + at), mul(f, v128.load(x + at)));
+    v128.store(y + at, own);
+    sum = add(sum, mul(own, v128.load(other + at)));
+  }
+  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
 }
 
 /** y = factor · x. */
