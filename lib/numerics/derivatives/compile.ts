@@ -107,21 +107,20 @@ function emit(g: Graph, { writes, paired = false, given }: Routine, stride: numb
 }
 
 /** Compiles routines over one memory of `size` numbers, in which each record is `stride` after the one before. */
-export function compile<Name extends string>(
+export function compile(
   g: Graph,
-  routines: Record<Name, Routine>,
+  routines: readonly Routine[],
   { size, stride = 0 }: { size: number; stride?: number },
-): { store: WebAssembly.Memory; memory: Float64Array; kernels: Record<Name, Kernel> } {
-  const scratch = new Scratch(size + size % 2);
-  const pieces = Object.values<Routine>(routines).map((routine) => emit(g, routine, stride, scratch));
+): { store: WebAssembly.Memory; memory: Float64Array; kernels: Kernel[] } {
+  const scratch = new Scratch(size + size % 2), pieces = routines.map((routine) => emit(g, routine, stride, scratch));
   const { store, functions } = instantiate(pieces.flat(), Math.ceil(BYTES * scratch.end / PAGE));
   const memory = new Float64Array(store.buffer);
   for (const [value, offset] of scratch.constants) memory.fill(value, offset, offset + 2);
-  const kernels = Object.keys(routines).map((name, i): [string, Kernel] => {
-    const own = functions.splice(0, pieces[i].length);
-    return [name, (first, second = first) => {
+  const kernels = pieces.map(({ length }): Kernel => {
+    const own = functions.splice(0, length);
+    return (first, second = first) => {
       for (let j = 0; j < own.length; j++) own[j](BYTES * first, BYTES * second);
-    }];
+    };
   });
-  return { store, memory, kernels: Object.fromEntries(kernels) as Record<Name, Kernel> };
+  return { store, memory, kernels };
 }

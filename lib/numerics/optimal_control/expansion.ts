@@ -37,10 +37,10 @@ const MAX_NEWTON_STEPS = 60;
 /** Compiles nodes into a function of the graph's first `count` shared variables. */
 function compiled(g: Graph, count: number, nodes: Node[]): (values: readonly number[]) => number[] {
   const size = count + nodes.length;
-  const { memory, kernels } = compile(g, { run: { writes: writesAt(count, nodes) } }, { size });
+  const { memory, kernels: [run] } = compile(g, [{ writes: writesAt(count, nodes) }], { size });
   return (values) => {
     memory.set(values);
-    kernels.run(0);
+    run(0);
     return Array.from(memory.subarray(count, size));
   };
 }

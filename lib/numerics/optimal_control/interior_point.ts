@@ -73,15 +73,19 @@ export function iterate(space: Workspace, barrier: Barrier, { mu, tolerance, max
   let shift = NaN, lastShift = 0, crawls = 0, meanCostate = advanceCostates(space, 0);
   line.begin(mu);
   for (let iterations = 0;; iterations++) {
-    space.evaluate("derivatives");
     barrier.measureGap(mu);
+    // Where a step has left only stationarity in doubt, the run is likely to end and to need no second derivatives.
+    const isNearEnd = iterations > 0 && Math.max(line.worstResidual, barrier.gap) <= tolerance;
+    space.evaluate(isNearEnd ? "gradient" : "derivatives");
     // Where the multipliers are large, rounding in the terms that they multiply is large too.
     const allowance = Math.max(1, Math.min(Math.max(meanCostate, barrier.meanDual) / 100, 1e4));
     const residual = Math.max(stationarity(space, pinned) / allowance, line.worstResidual);
     const kktResidual = Math.max(residual, barrier.gap);
     const end = (status: Run["status"]): Run => ({ status, iterations, kktResidual, shift });
-    if (!Number.isFinite(kktResidual + line.infeasibility + line.objective)) return end("not-finite");
-    if (kktResidual <= tolerance) return end("converged");
+    const isFinite = Number.isFinite(kktResidual + line.infeasibility + line.objective);
+    if (isFinite && kktResidual <= tolerance) return end("converged");
+    if (isNearEnd) space.evaluate("derivatives");
+    if (!isFinite) return end("not-finite");
     if (line.size > DIVERGED) return end("unbounded");
     if (crawls === MAX_CRAWLS || meanCostate > DIVERGED) return end("stalled");
     if (iterations >= maxIterations) return end("iteration-limit");

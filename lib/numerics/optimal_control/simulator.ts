@@ -54,14 +54,14 @@ function evaluator(model: ParsedModel, record: (g: Graph, symbols: Symbols) => N
   const all = g.variables("shared", 0, count);
   const nodes = record(g, { x: all.slice(0, nx), u: all.slice(nx, n), theta: all.slice(n) }),
     size = count + nodes.length;
-  const { memory, kernels } = compile(g, { run: { writes: writesAt(count, nodes) } }, { size });
+  const { memory, kernels: [run] } = compile(g, [{ writes: writesAt(count, nodes) }], { size });
   return (point) => {
     checkKeys("field of a point", point, ["state", "action", "theta"]);
     const { state, action = model.inputs.map(() => 0), theta = model.defaults } = point;
     memory.set(readValues("state", state, model.states));
     memory.set(readValues("input", action, model.inputs), nx);
     memory.set(readValues("parameter", theta, model.parameters, model.defaults), n);
-    kernels.run(0);
+    run(0);
     return Array.from(memory.subarray(count, size));
   };
 }

@@ -148,12 +148,12 @@ export function readSolution(
   const perUnit = scalesOf(space).map((scale) => 1 / (factor * scale)), { states, inputs } = readPlan(space);
   // At a solution, the value's derivative in anything that is given is the Lagrangian's partial derivative.
   space.evaluate("sensitivities");
-  const initial = space.initialCost(), gradient = listOf(initial, 1 + at.nx, at.np);
+  const initial = space.initialCost(), gradient = listOf(initial, 1 + at.nx, at.np), perFactor = 1 / factor;
   let value = initial[0] + penalty;
   for (let k = 0; k <= horizon; k++) {
     const record = space.record(k);
     value += memory[record + at.cost] / factor;
-    for (let i = 0; i < at.np; i++) gradient[i] += memory[record + at.sensitivity + i] / factor;
+    for (let i = 0; i < at.np; i++) gradient[i] += perFactor * memory[record + at.sensitivity + i];
   }
   const [first] = readField(space, at.gradient, perUnit, 0, 1), limits = problem.variables.slice(at.nx);
   states[0] = [...state];

@@ -122,6 +122,7 @@ export class Solver {
   }
 
   #isConvex(shift: number, { sharp = false, whole = false } = {}): boolean {
+    this.space.evaluate("derivatives");
     this.#barrier().linearise(LAST_BARRIER * this.tolerance);
     if (sharp) this.#barrier().sharpen();
     return this.space.factorise(shift, this.#question.action !== undefined, whole);

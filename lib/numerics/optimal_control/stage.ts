@@ -40,9 +40,11 @@ export interface Stage extends Linearisation {
   rows: { row: Row; at: number }[];
   /** The length of its record. */
   size: number;
-  /** The other two need this one to have run at the same point. */
+  /** The others need this one to have run at the same point. */
   values: Routine;
   derivatives: Routine;
+  /** The part of `derivatives` that the test of convergence and `sensitivities` need, which is under a third. */
+  gradient: Routine;
   sensitivities: Routine;
 }
 
@@ -129,7 +131,7 @@ export function deriveStage(g: Graph, problem: ParsedProblem, at: Layout, last: 
     J: handover.matrix(jacobian(g, limits, w)),
     costGradient: handover.vector(gradient(g, weighted, all)),
   };
-  const lagrangian = g.dot(handover.vector(nu), G, partial), paired = !last;
+  const forces = new Handover(g, space), lagrangian = g.dot(forces.vector(nu), G, partial), paired = !last;
   const values = [
     ...writesAt(at.cost, [weighted]),
     ...writesAt(at.defect, [...defects, ...G]),
@@ -138,7 +140,7 @@ export function deriveStage(g: Graph, problem: ParsedProblem, at: Layout, last: 
   // A call to `Math` takes as long as some hundred operations, so the later routines read its result from the record.
   const calls = g.cone(values.map(([, node]) => node)).filter((node) => IMPORTS.includes(g.nodes[node].op));
   const results = new Handover(g, space), given = new Map(calls.map((node) => [node, results.vector([node])[0]]));
-  const stationarity = writesAt(at.gradient, plus(g, apply(g, Gw, nu), dPartial));
+  const stationarity = [...forces.writes, ...writesAt(at.gradient, plus(g, apply(g, Gw, nu), dPartial))];
   const inTheta = gradient(g, lagrangian, g.variables("shared", at.theta, at.np));
   return {
     ...linearisation,
@@ -146,6 +148,7 @@ export function deriveStage(g: Graph, problem: ParsedProblem, at: Layout, last: 
     size: space.end,
     values: { writes: [...values, ...results.writes], paired },
     derivatives: { writes: [...handover.writes, ...stationarity], paired, given },
+    gradient: { writes: stationarity, paired, given },
     sensitivities: { writes: writesAt(at.sensitivity, inTheta), paired, given },
   };
 }

@@ -20,7 +20,8 @@ const MAX_MEGABYTES = 1000;
 const LEAST_DISCOUNT = 1e-60;
 
 /** The routines that exist for the stages before the last, and for the last. */
-type Sweep = "values" | "derivatives" | "sensitivities";
+const SWEEPS = ["values", "derivatives", "gradient", "sensitivities"] as const;
+type Sweep = typeof SWEEPS[number];
 
 /** The Riccati recursion: written out, in loops, or by subsystems with the loops in reserve. */
 type Form = "unrolled" | "looped" | "split";
@@ -43,7 +44,7 @@ export class Workspace {
   readonly emphasis: Float64Array;
   readonly graph = new Graph();
   readonly #stages: Stage[];
-  readonly #kernels: Record<Sweep, [Kernel, Kernel]>;
+  readonly #kernels: Record<Sweep, Kernel[]>;
   readonly #whole: Recursion;
   readonly #split?: Recursion;
   #latest: Recursion;
@@ -80,29 +81,22 @@ export class Workspace {
         } MB for this model, and the limit is ${MAX_MEGABYTES}; shorten it`,
       );
     }
-    const steps = plans.map((plan) => plan.routines(stride));
-    const { store, memory, kernels } = compile<string>(g, {
-      values: path.values,
-      lastValues: last.values,
-      derivatives: path.derivatives,
-      lastDerivatives: last.derivatives,
-      sensitivities: path.sensitivities,
-      lastSensitivities: last.sensitivities,
-      initialCost: deriveInitialCost(g, problem, at, initial),
-      ...Object.fromEntries(steps.flatMap((own, p) => own.map((routine, i) => [`${p} ${i}`, routine]))),
-    }, { size, stride });
+    const groups = [
+      ...SWEEPS.map((sweep) => [path[sweep], last[sweep]]),
+      [deriveInitialCost(g, problem, at, initial)],
+      ...plans.map((plan) => plan.routines(stride)),
+    ];
+    const { store, memory, kernels } = compile(g, groups.flat(), { size, stride });
+    const take = (): Kernel[] => kernels.splice(0, groups.shift()!.length);
     this.memory = memory;
-    this.#kernels = {
-      values: [kernels.values, kernels.lastValues],
-      derivatives: [kernels.derivatives, kernels.lastDerivatives],
-      sensitivities: [kernels.sensitivities, kernels.lastSensitivities],
-    };
+    this.#kernels = Object.fromEntries(SWEEPS.map((sweep) => [sweep, take()])) as Record<Sweep, Kernel[]>;
+    const [initialCost] = take();
     [this.#whole, this.#split] = plans.map((plan, p) =>
-      plan.bind({ space: this, store, work: works[p], kernels: steps[p].map((_, i) => kernels[`${p} ${i}`]) })
+      plan.bind({ space: this, store, work: works[p], kernels: take() })
     );
     this.#latest = this.#whole;
     this.#initialCost = (): Float64Array => {
-      kernels.initialCost(at.first);
+      initialCost(at.first);
       return memory.subarray(at.first + initial, at.first + initial + 1 + nx + np);
     };
   }

@@ -12,10 +12,10 @@ function compiled(text, paired = false) {
   const g = new Graph(), variables = g.variables("record", 0, 3), stride = 16;
   const node = trace(g, parseFormula("a test", text), new Map(variables.map((v, i) => ["xyz"[i], v])));
   const writes = writesAt(3, [node, ...gradient(g, node, variables), ...hessian(g, node, variables).flat()]);
-  const { memory, kernels } = compile(g, { run: { writes, paired } }, { size: 2 * stride, stride });
+  const { memory, kernels: [run] } = compile(g, [{ writes, paired }], { size: 2 * stride, stride });
   return (...points) => {
     points.forEach((point, i) => memory.set(point, i * stride));
-    kernels.run(0, stride);
+    run(0, stride);
     return points.map((_, i) => {
       const out = [...memory.subarray(i * stride + 3, (i + 1) * stride)];
       return {
