@@ -7,6 +7,9 @@ export type Bundle = { "text/plain": string } & Record<string, unknown>;
 /** The key under which the kernel looks for an object's own way to be shown. */
 export const DISPLAY: unique symbol = Symbol.for("Jupyter.display");
 
+/** The runner sets this variable for its kernels. */
+export const RUNNER_VARIABLE = "SETPOINT_RUNNER";
+
 /** Something that `show` can show. */
 export interface Displayable {
   [DISPLAY](): Bundle | Promise<Bundle>;
@@ -27,11 +30,12 @@ function kernel(): typeof Deno.jupyter | undefined {
 
 /**
  * Sends an output to the notebook, or prints its plain form in a script. The kernel sends outputs from a queue and
- * does not wait for it when a cell ends, so without the pause they can be lost or land under the next cell.
+ * does not wait for it when a cell ends, so without the pause they can be lost or land under the next cell. Setpoint's
+ * own runner waits for that queue.
  */
 export async function publish(bundle: Bundle, place: { display_id?: string; update?: boolean } = {}): Promise<void> {
   const jupyter = kernel();
   if (!jupyter) return place.display_id ? console.error(bundle["text/plain"]) : console.log(bundle["text/plain"]);
   await jupyter.display(bundle, { raw: true, ...place });
-  await new Promise((resolve) => setTimeout(resolve, 20));
+  await new Promise((resolve) => setTimeout(resolve, Deno.env.get(RUNNER_VARIABLE) ? 0 : 20));
 }

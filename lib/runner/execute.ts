@@ -2,6 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { messageOf } from "../checks.ts";
 import { type Claim, CLAIM_MIME, QUICK_VARIABLE } from "../notebook/claims.ts";
+import { RUNNER_VARIABLE } from "../notebook/display.ts";
 import { type Figure, pictureOf, PICTURES_LATER_VARIABLE, PLOTLY_MIME } from "../notebook/figure.ts";
 import { configFolderOf } from "./config.ts";
 import { Kernel } from "./kernel.ts";
@@ -60,6 +61,7 @@ async function runCells(cells: Cell[], path: string, options: ExecuteOptions): P
   const { cellSeconds, quick, onCell, signal } = options, workingFolder = dirname(resolve(path));
   const env = {
     ...options.env,
+    [RUNNER_VARIABLE]: "1",
     [QUICK_VARIABLE]: quick ? "1" : "",
     [PICTURES_LATER_VARIABLE]: options.picturesHere ? "1" : "",
   };

@@ -94,8 +94,8 @@ const LONG = [
   "extensions/b_uncertain_geology.ipynb",
   "extensions/c_estimated_states.ipynb",
   "c_learning_mpc/3_sweeps.ipynb",
-  "b_lookahead/3_beta_and_price.ipynb",
   "d_parametrisations/2_wind_turbine.ipynb",
+  "b_lookahead/3_beta_and_price.ipynb",
   "c_learning_mpc/2_three_controllers.ipynb",
   "b_lookahead/2_lookahead.ipynb",
 ];

@@ -85,11 +85,11 @@ export function createLearner(mpc: Mpc, options: LearnerOptions = {}, resumeFrom
     return withinLimits(plan?.solved.solution.inputs[steps - plan.step] ?? inputs.map(() => 0));
   }
 
-  function drawBatch(): Entry[] {
+  function drawBatch(): number[] {
     const indices = settings.batch(window.length, settings.batchSize, randomFor("batch"));
     checkList("The batch", indices);
     for (const i of indices) checkNumber("An index in the batch", i, { min: 0, below: window.length, integer: true });
-    return indices.map((i) => window[i]);
+    return Array.from(indices);
   }
 
   /** Eq. (11), in the scaled parameters. */
@@ -104,7 +104,8 @@ export function createLearner(mpc: Mpc, options: LearnerOptions = {}, resumeFrom
 
   function learn(): Lesson {
     // Section 3.3: a sample whose solve fails is left out.
-    const batch = drawBatch(), samples = batch.flatMap((entry) => valueEntry(mpc, entry, theta, settings.scales) ?? []);
+    const batch = drawBatch(),
+      samples = batch.flatMap((index) => valueEntry(mpc, window, index, theta, settings.scales) ?? []);
     const lesson = {
       used: samples.length,
       failed: batch.length - samples.length,

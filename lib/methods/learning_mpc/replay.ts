@@ -1,5 +1,5 @@
 /** The moving window of transitions, and their values under the present parameters. */
-import type { Mpc, MpcResult, MpcSolution } from "../../numerics/optimal_control/mod.ts";
+import type { Mpc, MpcSolution } from "../../numerics/optimal_control/mod.ts";
 import type { Sample, Transition } from "./settings.ts";
 
 /** A solution, and the θ for which it was found. A new θ is always a new list, so identity tells whether it is fresh. */
@@ -17,34 +17,65 @@ export interface Entry {
   origin?: MpcSolution;
 }
 
-function refresh(known: Solved | undefined, theta: readonly number[], solve: () => MpcResult): Solved | undefined {
-  if (known?.theta === theta) return known;
-  const solution = solve();
-  return solution.status === "converged" ? { solution, theta } : undefined;
+/** What is solved: V(s), or with an action Q(s, a). */
+interface Query {
+  state: number[];
+  action?: number[];
+  theta: readonly number[];
 }
 
-/** Eq. (6) for one transition, or undefined if a solve fails. The entry keeps the solutions. */
+/** A solve may start from that of a transition this many steps before or after its own. */
+const NEIGHBOURS = 3;
+
+/** Σ |slope × change|: how far the value would move if no change made up for another. It needs no scales. */
+function reach(slopes: readonly number[], from: readonly number[], to: readonly number[]): number {
+  let total = 0;
+  for (let i = 0; i < to.length; i++) total += Math.abs(slopes[i] * (to[i] - from[i]));
+  return total;
+}
+
+/**
+ * The solution that is nearest to a query, of an entry's own and its neighbours'. Near a steady state, a neighbour's for
+ * a newer θ is the better start. An entry that has none yet gets none.
+ */
+function nearest(
+  window: readonly Entry[],
+  index: number,
+  kind: "q" | "next",
+  { state, action = [], theta }: Query,
+): MpcSolution | undefined {
+  if (!window[index][kind]) return undefined;
+  let best: MpcSolution | undefined, least = Infinity;
+  for (const entry of window.slice(Math.max(0, index - NEIGHBOURS), index + NEIGHBOURS + 1)) {
+    if (!entry[kind]) continue;
+    const { solution, theta: before } = entry[kind];
+    const distance = reach(solution.gradient, before, theta) +
+      reach(solution.stateGradient, solution.states[0], state) +
+      reach(solution.actionGradient, solution.action, action);
+    if (distance < least) [best, least] = [solution, distance];
+  }
+  return best;
+}
+
+/** Eq. (6) for one transition of the window, or undefined if a solve fails. Its entry keeps the solutions. */
 export function valueEntry(
   mpc: Mpc,
-  entry: Entry,
+  window: readonly Entry[],
+  index: number,
   theta: readonly number[],
   scales: readonly number[],
 ): Sample | undefined {
-  const { state, action, cost, nextState } = entry.transition;
-  const q = refresh(
-    entry.q,
-    theta,
-    () => mpc.solve({ state, action, theta, guess: entry.q?.solution ?? entry.origin }),
-  );
+  const entry = window[index], { state, action, cost, nextState } = entry.transition;
+  function refresh(kind: "q" | "next", query: Query, first?: MpcSolution): Solved | undefined {
+    if (entry[kind]?.theta === theta) return entry[kind];
+    const solution = mpc.solve({ ...query, guess: nearest(window, index, kind, query) ?? first });
+    return solution.status === "converged" ? entry[kind] = { solution, theta } : undefined;
+  }
+  const q = refresh("q", { state, action, theta }, entry.origin);
   if (!q) return undefined;
-  [entry.q, entry.origin] = [q, undefined];
-  const next = refresh(
-    entry.next,
-    theta,
-    () => mpc.solve({ state: nextState, theta, guess: (entry.next ?? q).solution }),
-  );
+  entry.origin = undefined;
+  const next = refresh("next", { state: nextState, theta }, q.solution);
   if (!next) return undefined;
-  entry.next = next;
   const scaled = ({ gradient }: MpcSolution): number[] =>
     scales.flatMap((scale, i) => scale > 0 ? [scale * gradient[i]] : []);
   return {
