@@ -57,12 +57,13 @@ const JOBS = {
 };
 
 const job = await JOBS[Deno.args[0]](Number(Deno.args[1]));
-// A short job is repeated for a second or two, so that its time is that of compiled code.
-let best = await timed(job);
-for (let spent = best.seconds; spent < 1.5;) {
+// A job of under five seconds is repeated, a short one for a second or two, so that its time is that of compiled code.
+const first = await timed(job);
+let best = first;
+for (let spent = 0; first.seconds < 5 && spent < 1.5;) {
   const again = await timed(job);
   spent += again.seconds;
   if (again.seconds < best.seconds) best = again;
 }
 const megabytes = Number(/VmHWM:\s*(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]) / 1024;
-console.log(JSON.stringify({ seconds: best.seconds, iterations: best.result, megabytes }));
+console.log(JSON.stringify({ first: first.seconds, seconds: best.seconds, iterations: best.result, megabytes }));

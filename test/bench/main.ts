@@ -39,13 +39,13 @@ async function growth() {
     "horizon": [100, 1000],
     "dynamic wells": [2, 20, 40],
   };
-  const rows = [["job", "size", "time", "iterations", "peak memory"]];
+  const rows = [["job", "size", "first run", "best run", "iterations", "peak memory"]];
   for (const [job, own] of Object.entries({ ...sizes, ...Deno.env.has("SETPOINT_PUBLIC_DATA") && { egg: [18_553] } })) {
     for (const size of own) {
-      const { seconds, iterations, megabytes } = JSON.parse(
+      const { first, seconds, iterations, megabytes } = JSON.parse(
         (await deno("test/bench/growth.ts", job, `${size}`)).stdout,
       );
-      rows.push([job, `${size}`, duration(seconds), `${iterations}`, `${Math.round(megabytes)} MB`]);
+      rows.push([job, `${size}`, duration(first), duration(seconds), `${iterations}`, `${Math.round(megabytes)} MB`]);
     }
   }
   return rows;
