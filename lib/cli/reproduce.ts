@@ -11,6 +11,7 @@ import { type NotebookRun, problemsOf, type Report } from "../runner/report/cont
 import { writeIntoReport, writeReport } from "../runner/report/write.ts";
 import { writeWhole } from "../runner/write_whole.ts";
 import { type Chapter, chooseChapters, longestFirst } from "../studies/papers.ts";
+import { WORKERS } from "../sweep/sweep.ts";
 import { cellSecondsOption, interruption, numberOption, prepareFolder, StatusLine } from "./terminal.ts";
 
 interface Options {
@@ -66,7 +67,8 @@ export async function reproduce(
   console.error(`Running ${notebooks.length} notebooks, ${Math.min(workers, notebooks.length)} at a time`);
 
   // Several papers have several long notebooks, which share the cores. One paper's would be left alone on one core.
-  const threads = Deno.env.get("SETPOINT_WORKERS") || Math.min(Math.ceil(workers / Math.min(chapters.length, 2)), 512);
+  const threads = Deno.env.get("SETPOINT_WORKERS") ||
+    Math.min(Math.ceil(workers / Math.min(chapters.length, 2)), WORKERS.max);
   const env = { SETPOINT_NO_CACHE: "1", SETPOINT_WORKERS: String(threads) };
   const runs = await mapSideBySide(notebooks, workers, async ({ name, notebook }): Promise<NotebookRun> => {
     const onCell = (cell: number, cells: number): void => status.update(name, cell, cells),

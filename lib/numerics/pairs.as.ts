@@ -1,10 +1,6 @@
 // @ts-nocheck: This is AssemblyScript, which its own compiler checks.
 /** Two numbers in one SIMD register, and short names for their arithmetic. An address is in bytes. */
 
-// Deno checks the bounds of every load and store, and twice unless the module asks for at least one page of memory.
-// This empty segment makes it ask, which saves about a tenth of the time of a sweep.
-memory.data<u8>([]);
-
 export function pair(first: f64, second: f64): v128 {
   return f64x2.replace_lane(f64x2.splat(first), 1, second);
 }
@@ -57,4 +53,9 @@ export function takeFrom(at: usize, value: v128): void {
 /** Entry n of a list of whole numbers. */
 export function index(list: usize, n: usize): usize {
   return load<u32>(list + 4 * n);
+}
+
+/** Entry n of a list of numbers. */
+export function at(list: usize, n: usize): f64 {
+  return load<f64>(list + 8 * n);
 }

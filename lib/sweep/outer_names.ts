@@ -36,24 +36,24 @@ export function isNative(source: string): boolean {
   return /\{\s*\[native code\]\s*\}$/.test(source);
 }
 
-function parse(text: string): Node {
-  return parseExpression(text, { sourceType: "module", errorRecovery: true }) as unknown as Node;
-}
-
-/** The source of a function, a method or a class, as an expression. A method is none by itself. */
-export function asExpression(source: string): string {
+/** The source of a function, a method or a class as an expression, and its outer names. Native code has none. */
+export function readFunction(source: string): { expression: string; names: string[] } {
+  if (isNative(source)) return { expression: source, names: [] };
+  const namesIn = (text: string): string[] => {
+    const node = parseExpression(text, { sourceType: "module", errorRecovery: true }) as unknown as Node;
+    return [...new Set(used(node, []))];
+  };
   try {
-    parse(source);
-    return source;
+    return { expression: source, names: namesIn(source) };
   } catch {
-    return `Object.values({${source}})[0]`;
+    // A method is no expression by itself.
+    return { expression: `Object.values({${source}})[0]`, names: namesIn(`{${source}}`) };
   }
 }
 
-/** The outer names in the source of a function, a method or a class. Native code has none. */
+/** Those names alone. */
 export function outerNames(source: string): string[] {
-  if (isNative(source)) return [];
-  return [...new Set(used(parse(asExpression(source) === source ? source : `{${source}}`), []))];
+  return readFunction(source).names;
 }
 
 /** The globals in lower case that count as built in. Others, such as `name`, are more likely a user's variable. */

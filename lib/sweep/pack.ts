@@ -3,8 +3,8 @@ import { quoted } from "../checks.ts";
 import { publicImports } from "../io/installation.ts";
 import { encode } from "./codec.ts";
 import type { Fields } from "./grid.ts";
+import { isBuiltIn, isNative, readFunction } from "./outer_names.ts";
 import { DATA, IMPORTED, type Parcel } from "./runner.ts";
-import { asExpression, isBuiltIn, isNative, outerNames } from "./outer_names.ts";
 
 /** Where each of the library's functions is exported. Those are imported anew, and not copied by their source. */
 async function libraryExports(): Promise<Map<unknown, [string, string]>> {
@@ -42,11 +42,12 @@ export async function pack(functions: object, uses: Fields): Promise<Parcel> {
     if (isNative(source)) {
       throw new TypeError(`"${path}" is built in or bound, and has no source to send to a worker; ${ADVICE}`);
     }
-    for (const name of outerNames(source)) {
+    const { expression, names } = readFunction(source);
+    for (const name of names) {
       if (Object.hasOwn(uses, name)) needed.add(name);
       else if (!isBuiltIn(name)) missing.set(path, [...missing.get(path) ?? [], name]);
     }
-    return asExpression(source);
+    return expression;
   }
 
   function textOf(value: unknown, path: string, parents: readonly unknown[] = []): string {

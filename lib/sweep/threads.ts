@@ -1,4 +1,4 @@
-/** Runners on threads, for a sweep of a function. Unlike a module's processes, they start in a tenth of a second. */
+/** Runners on threads, for a sweep of a function.  */
 import { moduleUrl } from "../io/installation.ts";
 import { range } from "../numerics/vectors.ts";
 import { decode } from "./codec.ts";

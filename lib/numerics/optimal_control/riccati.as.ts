@@ -5,11 +5,7 @@
  * A work matrix is stored by rows that are `pitch` bytes apart, with room for a multiple of eight numbers in each. What
  * lies beyond the part in use is computed along with it, and never read.
  */
-import { add, both, index, mul } from "../pairs.as.ts";
-
-function at(list: usize, n: usize): f64 {
-  return load<f64>(list + 8 * n);
-}
+import { add, at, both, firsts, index, mul, seconds } from "../pairs.as.ts";
 
 /** Where row i of a lower triangle starts. */
 function rowOf(triangle: usize, i: usize): usize {
@@ -97,8 +93,8 @@ export function congruence(
   for (let j: usize = 0; j < n; j += 2) {
     for (let i: usize = 0; i < size; i += 2) {
       const upper = v128.load(M + pitch * j + 8 * i), lower = v128.load(M + pitch * (j + 1) + 8 * i);
-      v128.store(G + pitch * i + 8 * j, f64x2.shuffle(upper, lower, 0, 2));
-      v128.store(G + pitch * (i + 1) + 8 * j, f64x2.shuffle(upper, lower, 1, 3));
+      v128.store(G + pitch * i + 8 * j, firsts(upper, lower));
+      v128.store(G + pitch * (i + 1) + 8 * j, seconds(upper, lower));
     }
   }
   for (let j: usize = 0; j < n; j++) {
