@@ -1,6 +1,6 @@
 /**
  * Checks the format of the notebooks' code, lints it, type-checks it, and checks their formulas. With --format it only
- * formats the code. Deno's linter and type checker do not read notebooks.
+ * formats the code. Given paths, it takes only those notebooks. Deno's linter and type checker do not read notebooks.
  */
 import { join } from "node:path";
 import { type Notebook, readNotebook, serialiseNotebook } from "../lib/runner/notebook_file.ts";
@@ -18,8 +18,10 @@ function proseFaults(name: string, { cells }: Notebook): string[] {
   );
 }
 
-async function checkCells(onlyFormat: boolean): Promise<boolean> {
-  const names = filesUnder("notebooks", ".ipynb");
+async function checkCells(onlyFormat: boolean, wanted: readonly string[]): Promise<boolean> {
+  const names = filesUnder("notebooks", ".ipynb")
+    .filter((name) => wanted.length === 0 || wanted.some((path) => path.endsWith(name)));
+  if (names.length === 0) throw new RangeError(`There is no notebook ${wanted.join(", ")} under notebooks/`);
   const paths = names.map((name) => join(ROOT, "notebooks", name));
   const notebooks = await Promise.all(paths.map(readNotebook));
   const formatted = (await formatCode(notebooks)).map(serialiseNotebook);
@@ -41,4 +43,5 @@ async function checkCells(onlyFormat: boolean): Promise<boolean> {
   return await deno("lint", modules) && await deno("check", modules) && faults.length === 0;
 }
 
-Deno.exit(await checkCells(Deno.args.includes("--format")) ? 0 : 1);
+const wanted = Deno.args.filter((argument) => argument !== "--format");
+Deno.exit(await checkCells(Deno.args.includes("--format"), wanted) ? 0 : 1);

@@ -4,6 +4,7 @@
  * @module
  */
 export {
+  answer,
   type Claim,
   defineStudy,
   type Evidence,
@@ -28,6 +29,7 @@ export {
   type SweepFigureSpec,
 } from "./figures/mod.ts";
 export { type Displayable, liveSlider, type SliderRange } from "./output/mod.ts";
+export { type MeanInterval, meanInterval } from "../numerics/mod.ts";
 export { progress } from "./progress.ts";
 export { saveFigure, saveTable } from "./save.ts";
 export { show } from "./show.ts";

@@ -10,6 +10,7 @@ export { type Formula, isName, namesIn, parseFormula, trace } from "./derivative
 export { type Binary, Graph, type Node, ONE, type Unary, ZERO } from "./derivatives/graph.ts";
 export { apply, columnsOf, congruence, factorise, type Matrix, plus, support } from "./derivatives/matrices.ts";
 export { IMPORTS } from "./derivatives/wasm.ts";
+export { type MeanInterval, meanInterval } from "./mean_interval.ts";
 export { minimiseWithinBounds } from "./optimise/bounded_lbfgs.ts";
 export { type Column, type Row, solveMilp } from "./optimise/milp.ts";
 export { attempt, probe } from "./optimise/probe.ts";

@@ -141,6 +141,12 @@ function displayed(claim: Claim, stale: boolean): Claim & Displayable {
   return { ...claim, [DISPLAY]: () => ({ ...htmlBundle(html, plain), [CLAIM_MIME]: claim }) };
 }
 
+/** What sets this run apart from the notebook's own full one, in sentences. */
+export function runCaveats(): string[] {
+  const quick = Deno.env.get(QUICK_VARIABLE) && "Shortened run (--quick).";
+  return [Deno.env.get(EDITED_VARIABLE), quick].flatMap((caveat) => caveat || []);
+}
+
 /** Binds a notebook's parameters to their standard values, for stating claims. */
 export function defineStudy(
   parameters: Readonly<Record<string, unknown>>,
@@ -166,8 +172,7 @@ export function defineStudy(
       const changed = Object.entries(values).filter(([name, value]) => isChanged(name, value));
       const caveat = [
         stale,
-        Deno.env.get(EDITED_VARIABLE),
-        Deno.env.get(QUICK_VARIABLE) && "Shortened run (--quick).",
+        ...runCaveats(),
         changed.length > 0 &&
         `Changed parameters: ${changed.map(([name, value]) => `${name} = ${describe(value)}`).join(", ")}.`,
       ].filter(Boolean).join(" ");

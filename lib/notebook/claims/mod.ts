@@ -1,4 +1,5 @@
-/** Claims, with their verdicts and caveats. */
+/** Claims and answers, with their verdicts and caveats. */
+export { answer, ANSWER_MIME } from "./answer.ts";
 export {
   type Claim,
   CLAIM_MIME,

@@ -1,6 +1,6 @@
 /** From a sweep with repeats to a figure of its means and their confidence intervals. */
 import { checkChoice, checkKeys, checkNumber, describe } from "../../checks.ts";
-import { mean, sum } from "../../numerics/mod.ts";
+import { meanInterval } from "../../numerics/mod.ts";
 import { fieldsOf, formatNumber } from "../tables/mod.ts";
 import { type Figure, figure } from "./figure.ts";
 import type { Axis, FigureSpec, Series } from "./figure_spec.ts";
@@ -23,26 +23,6 @@ export interface SweepFigureSpec extends Pick<FigureSpec, "title" | "size"> {
 }
 
 type Row = Record<string, unknown>;
-
-/** P(|T| < √n tan θ) for Student's T with n degrees of freedom: Abramowitz and Stegun, (26.7.3) and (26.7.4). */
-function studentMass(theta: number, n: number): number {
-  let series = 0;
-  let term = n % 2 === 1 ? Math.cos(theta) : 1;
-  for (let power = n % 2; power <= n - 2; power += 2) {
-    series += term;
-    term *= Math.cos(theta) ** 2 * (power + 1) / (power + 2);
-  }
-  return n % 2 === 1 ? 2 / Math.PI * (theta + Math.sin(theta) * series) : Math.sin(theta) * series;
-}
-
-/** How many standard errors an interval reaches to either side, with n degrees of freedom. */
-function studentFactor(confidence: number, n: number): number {
-  let theta = Math.PI / 4;
-  for (let step = Math.PI / 8; step > Number.EPSILON; step /= 2) {
-    theta += studentMass(theta, n) < confidence ? step : -step;
-  }
-  return Math.sqrt(n) * Math.tan(theta);
-}
 
 function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || ArrayBuffer.isView(value);
@@ -115,23 +95,20 @@ export function sweepFigure(sweep: { rows: readonly object[] } | readonly object
   const label = (row: Row, name: string): string =>
     typeof row[name] === "string" ? row[name] : `${name} = ${nameOf(row[name])}`;
   const groups = Map.groupBy(rows, (row) => by.map((name) => label(row, name)).join(", ") || (yAxis.label ?? yField));
-  const factors = new Map<number, number>();
+  const sizes = new Set<number>();
   const series = [...groups].map(([name, own]): Series => {
     const samples = [...Map.groupBy(own.flatMap((row) => pointsOfRun(row, xField, yField)), ({ x }) => x)];
     const isNumeric = samples.every(([x]) => typeof x === "number");
     if (isNumeric) samples.sort(([a], [b]) => Number(a) - Number(b));
     const values = samples.map(([, points]) => points.map(({ y }) => y).filter(Number.isFinite));
-    const y = values.map((sample) => sample.length > 0 ? mean(sample) : NaN);
-    const reach = values.map((sample, i) => {
-      const n = sample.length;
-      if (!factors.has(n)) factors.set(n, n > 1 ? studentFactor(confidence, n - 1) : NaN);
-      return factors.get(n)! * Math.sqrt(sum(sample.map((value) => (value - y[i]) ** 2)) / (n - 1) / n);
-    });
+    for (const { length } of values) sizes.add(length);
+    const means = values.map((sample) => sample.length > 0 ? meanInterval(sample, confidence) : undefined);
+    const [y, reach] = [means.map((one) => one?.mean ?? NaN), means.map((one) => one?.reach ?? NaN)];
     const style = !isNumeric ? "bars" : isCurve ? "line" : "line+markers";
     return { name, x: samples.map(([x]) => isNumeric ? x : String(x)) as number[], y, style, [interval]: reach };
   });
 
-  const counts = [...new Set([Math.min(...factors.keys()), Math.max(...factors.keys())])].join(" to ");
+  const counts = [...new Set([Math.min(...sizes), Math.max(...sizes)])].join(" to ");
   const failed = rows.filter(hasFailed).length;
   const basis = `mean of ${counts} ${counts === "1" ? "run" : `runs, ${formatNumber(100 * confidence, 6)}% interval`}`;
   return figure({

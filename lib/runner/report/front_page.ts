@@ -66,7 +66,10 @@ function claimsTable(sections: readonly Section[], site: Site, draws: AllDraws, 
 }
 
 function notebookList({ runs }: Section): Html {
-  return markup`<ul>${runs.map((run) => markup`<li><a href="${pageOf(run)}">${run.title}</a></li>`)}</ul>`;
+  const items = runs.map((run) =>
+    markup`<li><a href="${pageOf(run)}">${run.title}</a>${run.answer && markup`<br>${run.answer}`}</li>`
+  );
+  return markup`<ul class="notebooks">${items}</ul>`;
 }
 
 /** A paper at a glance: a sentence, a tally and its key figure. */

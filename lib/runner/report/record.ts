@@ -2,9 +2,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { PROJECT_ROOT, versions } from "../../io/files/mod.ts";
-import type { Claim } from "../../notebook/claims/mod.ts";
+import { ANSWER_MIME, type Claim } from "../../notebook/claims/mod.ts";
 import { describeFailure, type Execution } from "../execute.ts";
-import { titleOf } from "../notebook_file.ts";
+import { type Notebook, titleOf } from "../notebook_file.ts";
 
 /** What all notebooks of one command share. */
 export interface Circumstances {
@@ -38,6 +38,8 @@ export interface RunRecord extends Circumstances {
   /** The failure in words. */
   failure?: string;
   claims: Claim[];
+  /** Its answer to the question in its title. */
+  answer?: string;
 }
 
 async function git(...args: string[]): Promise<string> {
@@ -68,12 +70,19 @@ export function listValues(parameters: Execution["parameters"]): string {
   return parameters.map(({ name, source }) => `${name} = ${source}`).join(", ");
 }
 
+/** The last answer that a notebook's outputs hold. */
+export function answerOf({ cells }: Notebook): string | undefined {
+  const last = cells.flatMap(({ outputs = [] }) => outputs).findLast(({ data }) => data?.[ANSWER_MIME]);
+  return (last?.data![ANSWER_MIME] as { text: string } | undefined)?.text;
+}
+
 /** What is kept of a run. Its seeds are the parameters that have "seed" in their name. */
 export function recordOf({ name, execution, circumstances }: Omit<NotebookRun, "folder">): RunRecord {
   const { notebook, parameters, seconds, quick, claims } = execution;
   const seeds = listValues(parameters.filter(({ name }) => /seed/i.test(name))) || "none";
   const failure = describeFailure(name, execution);
-  return { name, title: titleOf(notebook, name), ...circumstances, seeds, seconds, quick, failure, claims };
+  const title = titleOf(notebook, name);
+  return { name, title, ...circumstances, seeds, seconds, quick, failure, claims, answer: answerOf(notebook) };
 }
 
 /** What a report says of outputs that it has not computed. */

@@ -21,6 +21,7 @@ const STORED = z.object({
   seconds: z.number(),
   quick: z.boolean(),
   failure: z.string().optional(),
+  answer: z.string().optional(),
   claims: z.array(z.custom<Claim>((claim) => typeof (claim as Claim | null)?.id === "string")),
 });
 

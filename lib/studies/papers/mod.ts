@@ -136,12 +136,12 @@ export const PAPERS: readonly Paper[] = [{
   ],
 }];
 
-/** The papers with the given letters, or all for none. An extension's name starts with the letter of its paper. */
+/** The papers with the given letters, or all for none. An extension of one paper starts with its letter. */
 export function chooseChapters(letters: string[], also: { extensions?: boolean; guides?: boolean }): Chapter[] {
   const wanted = letters.map((letter) => letter.toLowerCase());
   for (const letter of wanted) checkChoice("paper", letter, PAPERS.map((paper) => paper.letter));
   const papers = PAPERS.filter(({ letter }) => wanted.length === 0 || wanted.includes(letter));
-  const prefixes = papers.map(({ letter }) => `${letter}_`);
+  const prefixes = papers.length === PAPERS.length ? undefined : papers.map(({ letter }) => `${letter}_`);
   return [
     ...papers,
     ...also.extensions ? [{ title: "Extensions: beyond the thesis", folder: "extensions", claims: [], prefixes }] : [],
