@@ -88,6 +88,6 @@ Deno.test("sweep, notebook and runner reach no method, plant or study", () => {
 });
 
 Deno.test("the library's entry reaches no plotting and no data frames", () => {
-  const heavy = (entry) => reachedFrom(entry).filter((name) => /^npm:(plotly|danfojs|jsdom|@resvg)/.test(name));
+  const heavy = (entry) => reachedFrom(entry).filter((name) => /^npm:(plotly|danfojs|@mixmark-io|@resvg)/.test(name));
   assert.deepEqual([heavy("mod.ts").length, heavy("notebook/mod.ts").length], [0, 5]);
 });

@@ -4,7 +4,6 @@ import { checkChoice, describe } from "../checks.ts";
 import { replaceOutput } from "../io/files/mod.ts";
 import { alignColumns } from "../notebook/tables/mod.ts";
 import { checkComputed, describeFailure, executeNotebook, readNotebook } from "../runner/mod.ts";
-import { presentCircumstances, writeAlone } from "../runner/report/mod.ts";
 import { cellSecondsOption, interruption, prepareFolder, StatusLine } from "./terminal.ts";
 
 interface Options {
@@ -35,9 +34,22 @@ export async function run(path: string, { parameter = [], quick, out, timeout, j
     const { cells } = (await executeNotebook(beginning, path, { cellSeconds, signal })).notebook;
     return cells.at(-1)!.outputs?.map(({ text }) => text).join("");
   });
-  const circumstances = await presentCircumstances();
   const onCell = (cell: number, cells: number): void => status.update(name, cell, cells);
-  const execution = await executeNotebook(notebook, path, { cellSeconds, quick, overrides, onCell, signal });
+  const running = executeNotebook(notebook, path, {
+    cellSeconds,
+    quick,
+    overrides,
+    onCell,
+    signal,
+    picturesHere: true,
+  });
+  // The code for pages loads while the kernel starts.
+  const loading = import("../runner/report/mod.ts");
+  const [execution, { writeAlone }, circumstances] = await Promise.all([
+    running,
+    loading,
+    loading.then(({ presentCircumstances }) => presentCircumstances()),
+  ]);
   const { claims, seconds, failure } = execution;
   const write = (): Promise<void> => writeAlone(file, { name, folder: dirname(path), execution, circumstances });
   // Another notebook may hold cells that the user typed. This one loses only its outputs.

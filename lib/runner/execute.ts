@@ -2,7 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { messageOf } from "../checks.ts";
 import { type Claim, CLAIM_MIME, QUICK_VARIABLE } from "../notebook/claims/mod.ts";
-import { type Figure, pictureOf, PICTURES_LATER_VARIABLE, PLOTLY_MIME } from "../notebook/figures/mod.ts";
+import { type Figure, loadRenderer, pictureOf, PICTURES_LATER_VARIABLE, PLOTLY_MIME } from "../notebook/figures/mod.ts";
 import { configFolderOf } from "./config.ts";
 import { Kernel, type Message } from "./kernel/mod.ts";
 import { type Cell, hasTag, type Notebook } from "./notebook_file.ts";
@@ -17,7 +17,7 @@ export interface ExecuteOptions {
   quick?: boolean;
   /** Parameter values by name, which win over those of the shortened form. */
   overrides?: ReadonlyMap<string, string>;
-  /** Whether this process draws the figures' pictures. Over several notebooks, that saves loading a renderer in each. */
+  /** Whether this process draws the figures' pictures. That saves loading a renderer in each kernel. */
   picturesHere?: boolean;
   /** More variables for the kernel's environment. */
   env?: Readonly<Record<string, string>>;
@@ -79,7 +79,10 @@ async function runCells(cells: Cell[], path: string, options: ExecuteOptions): P
   let number = 0, count = 0;
   try {
     signal?.throwIfAborted();
-    await using kernel = await Kernel.start({ configFolder: await configFolderOf(workingFolder), workingFolder, env });
+    const starting = Kernel.start({ configFolder: await configFolderOf(workingFolder), workingFolder, env });
+    // The renderer loads while the kernel starts. If it cannot, the first figure says so.
+    if (options.picturesHere) loadRenderer().catch(() => {});
+    await using kernel = await starting;
     signal?.addEventListener("abort", () => kernel.process.stop(signal.reason), { once: true });
     signal?.throwIfAborted();
     for (const cell of cells) {

@@ -15,8 +15,8 @@ function beside(path: string, ending: string): string {
   return join(dirname(path), `.${basename(path)}.${ending}`);
 }
 
-async function writeDurably(path: string, text: string, mode: number | undefined): Promise<void> {
-  await Deno.writeTextFile(path, text);
+async function writeDurably(path: string, text: string | Uint8Array, mode: number | undefined): Promise<void> {
+  await (typeof text === "string" ? Deno.writeTextFile(path, text) : Deno.writeFile(path, text));
   using file = await Deno.open(path, { write: true });
   // Some file systems have no modes. The text is what must not be lost.
   if (mode !== undefined) await Deno.chmod(path, mode & 0o777).catch(() => {});
@@ -34,7 +34,7 @@ function targetOf(path: string): Promise<string> {
   return Deno.realPath(path).catch(() => path);
 }
 
-async function replace(path: string, text: string, draft: string): Promise<void> {
+async function replace(path: string, text: string | Uint8Array, draft: string): Promise<void> {
   const before = await Deno.stat(path).catch(() => undefined);
   const discard = (): Promise<void> => Deno.remove(draft).catch(() => {});
   try {
@@ -55,7 +55,7 @@ async function replace(path: string, text: string, draft: string): Promise<void>
  * Puts the text in the file's place, making its folder if need be. On any failure the file stays as it was.
  * It takes no lock: of several writers at once, the last wins.
  */
-export async function writeWhole(path: string, text: string): Promise<void> {
+export async function writeWhole(path: string, text: string | Uint8Array): Promise<void> {
   const target = await targetOf(path);
   await replace(target, text, beside(target, `${crypto.randomUUID().slice(0, 8)}.new`));
 }

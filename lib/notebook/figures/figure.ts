@@ -26,7 +26,7 @@ export const PLOTLY_CONFIG = { displaylogo: false, responsive: true, showSendToC
 /** The runner and the lab set this variable when they will add the pictures themselves. */
 export const PICTURES_LATER_VARIABLE = "SETPOINT_PICTURES_LATER";
 
-/** The renderer of pictures. Loading it takes seconds. */
+/** The renderer of pictures, which loads on first use. */
 export function loadRenderer(): Promise<typeof import("./render.ts")> {
   return import("./render.ts");
 }

@@ -1,6 +1,7 @@
-/** A page without a browser, in which plotly.js can lay out a figure. jsdom measures nothing, so that is added here. */
-// deno-lint-ignore-file no-explicit-any -- jsdom has no types, and Deno has none for the DOM.
-import { JSDOM } from "jsdom";
+/** A page without a browser, in which plotly.js can lay out a figure. domino measures nothing, so that is added here. */
+// deno-lint-ignore-file no-explicit-any -- Deno has no types for the DOM.
+import domino from "@mixmark-io/domino";
+import { evaluate } from "./compiled_script.ts";
 
 type Element = any;
 type Box = Record<"x" | "y" | "width" | "height" | "left" | "top" | "right" | "bottom", number>;
@@ -22,7 +23,7 @@ function box(x: number, y: number, width: number, height: number): Box {
 }
 
 function textBox(text: Element): Box {
-  const size = parseFloat(text.style.fontSize) || 12, spans = [...text.querySelectorAll("tspan.line")];
+  const size = parseFloat(text.style.fontSize) || 12, spans = Array.from(text.querySelectorAll("tspan.line"));
   const advance = (character: string): number => ADVANCES.find(([pattern]) => pattern.test(character))?.[1] ?? 556;
   const widths = (spans.length > 0 ? spans : [text]).map((line) =>
     [...line.textContent].reduce((width, character) => width + advance(character) * size / 1000, 0)
@@ -52,14 +53,16 @@ function transformed(point: Vertex, node: Element): Vertex {
 /** The box around an element's texts, which is all that plotly.js measures. */
 function boundingBox(element: Element): Box {
   if (element.tagName === "text") return textBox(element);
-  return enclose([...element.querySelectorAll("text")].flatMap((text) => {
-    const { left, right, top, bottom } = textBox(text);
-    let corners = [left, right].flatMap((x) => [{ x, y: top }, { x, y: bottom }]);
-    for (let node = text; node !== element; node = node.parentNode) {
-      corners = corners.map((one) => transformed(one, node));
-    }
-    return corners;
-  }));
+  return enclose(
+    Array.from<Element>(element.querySelectorAll("text")).flatMap((text) => {
+      const { left, right, top, bottom } = textBox(text);
+      let corners = [left, right].flatMap((x) => [{ x, y: top }, { x, y: bottom }]);
+      for (let node = text; node !== element; node = node.parentNode) {
+        corners = corners.map((one) => transformed(one, node));
+      }
+      return corners;
+    }),
+  );
 }
 
 const polylines = new WeakMap<Element, { outline: string; vertices: Vertex[] }>();
@@ -93,45 +96,40 @@ function walk(path: Element, distance: number): Vertex & { walked: number } {
 }
 
 /** Heat maps paint on a canvas. This one records the rectangles, and returns them as an SVG image. */
-function addCanvas(prototype: Element): void {
-  const painted = new WeakMap<Element, string[]>();
-  prototype.getContext = function (): Element {
-    const cells: string[] = [];
-    painted.set(this, cells);
-    return {
-      fillStyle: "",
-      fillRect(x: number, y: number, width: number, height: number): void {
-        cells.push(`<rect x="${x}" y="${y}" width="${width}" height="${height}" fill="${this.fillStyle}"/>`);
-      },
-      createImageData: (width: number, height: number) => ({
-        width,
-        height,
-        data: new Uint8ClampedArray(4 * width * height),
-      }),
-      putImageData({ width, data }: { width: number; data: Uint8ClampedArray }): void {
-        for (let i = 0; i < data.length / 4; i++) {
-          this.fillStyle = `rgba(${data.slice(4 * i, 4 * i + 3).join()},${data[4 * i + 3] / 255})`;
-          this.fillRect(i % width, Math.floor(i / width), 1, 1);
-        }
-      },
-    };
+function recordingCanvas(): Element {
+  const cells: string[] = [];
+  const context = {
+    fillStyle: "",
+    fillRect(x: number, y: number, width: number, height: number): void {
+      cells.push(`<rect x="${x}" y="${y}" width="${width}" height="${height}" fill="${this.fillStyle}"/>`);
+    },
+    createImageData: (width: number, height: number) => ({
+      width,
+      height,
+      data: new Uint8ClampedArray(4 * width * height),
+    }),
+    putImageData({ width, data }: { width: number; data: Uint8ClampedArray }): void {
+      for (let i = 0; i < data.length / 4; i++) {
+        this.fillStyle = `rgba(${data.slice(4 * i, 4 * i + 3).join()},${data[4 * i + 3] / 255})`;
+        this.fillRect(i % width, Math.floor(i / width), 1, 1);
+      }
+    },
   };
-  prototype.toDataURL = function (): string {
-    const frame = `viewBox="0 0 ${this.width} ${this.height}" preserveAspectRatio="none" shape-rendering="crispEdges"`;
-    const svg = `<svg xmlns="http://www.w3.org/2000/svg" ${frame}>${painted.get(this)?.join("") ?? ""}</svg>`;
-    return `data:image/svg+xml;base64,${btoa(svg)}`;
+  return {
+    getContext: (): Element => context,
+    toDataURL(): string {
+      const frame =
+        `viewBox="0 0 ${this.width} ${this.height}" preserveAspectRatio="none" shape-rendering="crispEdges"`;
+      const svg = `<svg xmlns="http://www.w3.org/2000/svg" ${frame}>${cells.join("")}</svg>`;
+      return `data:image/svg+xml;base64,${btoa(svg)}`;
+    },
   };
 }
 
-/** What the renderer uses of the page. */
-export interface PlotlyPage {
-  JSON: JSON;
-  Plotly: { toImage(figure: object, options: object): Promise<string> };
-}
-
-/** Opens a page and runs the plotly.js bundle in it. */
-export function openPlotlyPage(bundle: string): PlotlyPage {
-  const { window } = new JSDOM("<body></body>", { runScripts: "outside-only", pretendToBeVisual: true });
+/** The names that plotly.js takes from a page, with what it gets for each. */
+function openPage(): Record<string, Element> {
+  // That element tells plotly.js to add no style sheet, which a picture does not use.
+  const window: Element = domino.createWindow('<style id="plotly.js-style-global" class="no-inline-styles"></style>');
   const measures: Record<string, (element: Element, distance: number) => unknown> = {
     getBBox: boundingBox,
     getBoundingClientRect: boundingBox,
@@ -144,9 +142,36 @@ export function openPlotlyPage(bundle: string): PlotlyPage {
       return measure(this, distance);
     };
   }
-  addCanvas(window.HTMLCanvasElement.prototype);
-  window.URL.createObjectURL = (): string => "";
-  Object.assign(window, { structuredClone, TextDecoder, TextEncoder });
-  window.eval(bundle);
-  return window;
+  window.HTMLElement.prototype.getBoundingClientRect = (): Box => box(0, 0, 0, 0);
+  const create = window.document.createElement.bind(window.document);
+  const value = (tag: string): Element => tag === "canvas" ? recordingCanvas() : create(tag);
+  Object.defineProperty(window.document, "createElement", { value });
+  window.XMLSerializer = class {
+    serializeToString = (node: Element): string => node.outerHTML;
+  };
+  window.URL = { createObjectURL: (): string => "" };
+  const { document, Element, HTMLElement, getComputedStyle } = window;
+  const absent = { module: undefined, define: undefined, process: undefined, DOMParser: class {} };
+  return {
+    window,
+    self: window,
+    globalThis: Object.create(globalThis),
+    document,
+    Element,
+    HTMLElement,
+    getComputedStyle,
+    ...absent,
+  };
+}
+
+/** Runs the plotly.js bundle in a page of its own, and gives its way to draw a figure. */
+export function loadPlotly(bundle: string): (figure: object, options: object) => Promise<string> {
+  const page = openPage();
+  const { value: run, keep } = evaluate(`(function (${Object.keys(page)}) {${bundle}\n})`);
+  (run as (...names: unknown[]) => void)(...Object.values(page));
+  return async (figure, options) => {
+    const image = await page.window.Plotly.toImage(figure, options);
+    await keep();
+    return image;
+  };
 }

@@ -3,10 +3,10 @@ import { initWasm, Resvg } from "@resvg/resvg-wasm";
 // Deno finds a file in a package only once something of that package is imported.
 import "plotly.js-dist-min/package.json" with { type: "json" };
 import { FONTS, readPackageFile, withSignsFont } from "./fonts.ts";
-import { openPlotlyPage } from "./headless_page.ts";
+import { loadPlotly } from "./headless_page.ts";
 import { atStep, type Drawing, FIGURE_WIDTH, textOf } from "./portable/mod.ts";
 
-const page = openPlotlyPage(new TextDecoder().decode(readPackageFile(import.meta.resolve("plotly.js-dist-min"))));
+const toImage = loadPlotly(new TextDecoder().decode(readPackageFile(import.meta.resolve("plotly.js-dist-min"))));
 await initWasm(readPackageFile(import.meta.resolve("@resvg/resvg-wasm/index_bg.wasm")));
 
 const font = { fontBuffers: Object.values(FONTS), defaultFontFamily: "Arimo", sansSerifFamily: "Arimo" };
@@ -15,9 +15,8 @@ const font = { fontBuffers: Object.values(FONTS), defaultFontFamily: "Arimo", sa
 export async function toSvg(figure: Drawing, withSlider = false): Promise<string> {
   const { data, layout } = withSlider ? figure : atStep(figure);
   const size = { width: layout.width ?? FIGURE_WIDTH, height: layout.height ?? 430 };
-  // Parsed inside the page, since plotly.js tests for that page's own Array and Object.
-  const copy = page.JSON.parse(JSON.stringify({ data, layout }));
-  const svg = await page.Plotly.toImage(copy, { format: "svg", imageDataOnly: true, ...size });
+  const copy = JSON.parse(JSON.stringify({ data, layout }));
+  const svg = await toImage(copy, { format: "svg", imageDataOnly: true, ...size });
   return svg.replace(/url\((?:'|&quot;)(#[^'&]*)(?:'|&quot;)\)/g, "url($1)"); // resvg paints a quoted gradient black.
 }
 

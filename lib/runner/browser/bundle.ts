@@ -18,7 +18,7 @@ const HERE = join(LIB, "runner", "browser");
 const standIn = (name: string): string => join(HERE, "stand_ins", `${name}.js`);
 
 /** Packages that are imported, and never run in a browser. With the last three, danfojs is over 10 MB. */
-const NEVER_RUN = /^(esbuild|jsdom|plotly\.js-dist-min|@tensorflow\/tfjs|xlsx|table)(\/|$)|\/package\.json$/;
+const NEVER_RUN = /^(esbuild|plotly\.js-dist-min|@tensorflow\/tfjs|xlsx|table)(\/|$)|\/package\.json$/;
 
 /** A larger file in data/ is not one of the studies', and would make every page slow. */
 const MOST_BYTES = 2 ** 19;

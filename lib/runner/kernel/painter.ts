@@ -1,5 +1,5 @@
 /**
- * The entry of the thread that draws the figures' pictures for the lab. Loading the renderer takes seconds, during
+ * The entry of the thread that draws the figures' pictures for the lab. A large one takes seconds, during
  * which neither the kernel nor its front could answer Stop.
  *
  * @module
@@ -25,6 +25,8 @@ async function withPicture(data: Bundle): Promise<Bundle> {
 
 if ("WorkerGlobalScope" in globalThis) {
   const thread = globalThis as unknown as Thread;
+  // The first picture takes several times as long as the next, so one is drawn while the kernel starts.
+  pictureOf({ data: [{ x: [0, 1], y: [0, 1] }], layout: {} }).catch(() => {});
   thread.onmessage = async ({ data: { id, data } }) => {
     thread.postMessage(
       await withPicture(data).then((data) => ({ id, data }), (error) => ({ id, error: messageOf(error) })),

@@ -10,7 +10,7 @@ import { Socket } from "./zmtp.ts";
 export class Publisher {
   readonly #subscribers = new Set<Socket>();
   readonly #pictures = new Map<number, (painted: Painted) => void>();
-  #painter?: Worker;
+  #painter?: Worker = this.#startPainter();
   #painted = 0;
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -25,14 +25,17 @@ export class Publisher {
     });
   }
 
+  #startPainter(): Worker {
+    const painter = new Worker(moduleUrl("runner/kernel/painter"), { type: "module" });
+    painter.onmessage = ({ data }: MessageEvent<Painted>) => this.#pictures.get(data.id)?.(data);
+    painter.onerror = (event) => (event.preventDefault(), this.#painter = undefined, this.skipPictures());
+    return painter;
+  }
+
   async #paint(message: Message): Promise<Message[]> {
     const data = message.content.data as Bundle | undefined;
     if (!data?.[PLOTLY_MIME] || "image/png" in data) return [message];
-    if (!this.#painter) {
-      this.#painter = new Worker(moduleUrl("runner/kernel/painter"), { type: "module" });
-      this.#painter.onmessage = ({ data }: MessageEvent<Painted>) => this.#pictures.get(data.id)?.(data);
-      this.#painter.onerror = (event) => (event.preventDefault(), this.#painter = undefined, this.skipPictures());
-    }
+    this.#painter ??= this.#startPainter();
     const id = ++this.#painted;
     this.#painter.postMessage({ id, data });
     const painted = await new Promise<Painted>((resolve) => this.#pictures.set(id, resolve));
