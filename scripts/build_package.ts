@@ -18,7 +18,7 @@ const PROGRAMS = {
   "./host": "./lib/runner/kernel/host.ts",
   "./painter": "./lib/runner/kernel/painter.ts",
 };
-const ONLY_FOR_TESTS = /^(@types\/|fast-check$|playwright-core$)/;
+const ONLY_FOR_TESTS = /^(@types\/|fast-check$)/;
 const ONLY_FOR_BUNDLES = /^(@codemirror\/|@lezer\/|@noble\/|(buffer|esbuild|node-inspect-extracted|pathe|sucrase)$)/;
 const MODULES = { ".": "mod", "./notebook": "notebook", "./studies": "studies" };
 
@@ -34,7 +34,11 @@ for (const name of ["lib", "data", "docs", "deno.json", "deno.lock", "README.md"
 for (const name of filesUnder("notebooks", ".ipynb")) {
   cpSync(join(ROOT, "notebooks", name), join(source, "notebooks", name));
 }
-editJson(join(source, "deno.json"), (own) => ({ ...own, exports: { ...own.exports, ...PROGRAMS } }));
+// The package's users install danfojs themselves, with all that it needs.
+const { "danfojs-package": wholeDanfojs, ...others } = config.imports;
+const imports = { ...others, danfojs: wholeDanfojs };
+rmSync(join(source, "lib/notebook/tables/danfojs.ts"));
+editJson(join(source, "deno.json"), (own) => ({ ...own, imports, exports: { ...own.exports, ...PROGRAMS } }));
 await outputOf(Deno.execPath(), ["pack", "--no-source-maps", "--allow-dirty", "-o", "packed.tgz"], source);
 await outputOf("tar", ["xzf", join(source, "packed.tgz")], folder.path);
 
@@ -51,7 +55,7 @@ function withBundles(exports: Record<string, Record<string, string>>): object {
   return { ...exports, ...Object.fromEntries(entries), "./package.json": "./package.json" };
 }
 
-const pins = Object.entries(config.imports).filter(([name, target]) =>
+const pins = Object.entries(imports).filter(([name, target]) =>
   target.startsWith("npm:") && !ONLY_FOR_TESTS.test(name) && !ONLY_FOR_BUNDLES.test(name)
 );
 const { danfojs, ...dependencies } = Object.fromEntries(pins.map(([name, target]) => [name, target.split("@").at(-1)]));

@@ -91,3 +91,9 @@ Deno.test("the library's entry reaches no plotting and no data frames", () => {
   const heavy = (entry) => reachedFrom(entry).filter((name) => /^npm:(plotly|danfojs|@mixmark-io|@resvg)/.test(name));
   assert.deepEqual([heavy("mod.ts").length, heavy("notebook/mod.ts").length], [0, 5]);
 });
+
+Deno.test("the lock file, all of which a first run fetches, has no TensorFlow and no browser's driver", () => {
+  // After the file was made anew, see "Dependencies" in docs/development.md.
+  const packages = Object.keys(JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.lock"))).npm);
+  assert.deepEqual(packages.filter((name) => /^(@tensorflow|mathjs|playwright)/.test(name)), []);
+});

@@ -1,5 +1,7 @@
 import { delimiter, join } from "node:path";
 import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { outputOf, ROOT } from "../scripts/project.ts";
 
 /** A notebook's JSON. A text is a code cell, and { markdown } or { parameters } is a cell of that kind. */
 export function notebookOf(...cells) {
@@ -25,10 +27,17 @@ const candidates = (Deno.env.get("PATH") ?? "").split(delimiter)
 /** The browser for the report's tests. Without one they show as ignored. */
 export const CHROMIUM = Deno.env.get("SETPOINT_CHROMIUM") ?? candidates.find((path) => existsSync(path));
 
+/** Starts the browser. Its driver has a lock file of its own, since `deno task` fetches all that the project's lists. */
+export async function launchBrowser() {
+  const locate = 'import "playwright-core"; console.log(import.meta.resolve("playwright-core/package.json"))';
+  const found = await outputOf(Deno.execPath(), ["eval", "--frozen", locate], join(ROOT, "test/browser_driver"));
+  const { chromium } = createRequire(found.trim())("./index.js");
+  return await chromium.launch({ executablePath: CHROMIUM, args: ["--disable-gpu", "--disable-quic"] });
+}
+
 /** A page in an offline headless browser. `complaints` gathers console errors, exceptions and network requests. */
 export async function openBrowser() {
-  const { chromium } = await import("playwright-core");
-  const browser = await chromium.launch({ executablePath: CHROMIUM, args: ["--disable-gpu", "--disable-quic"] });
+  const browser = await launchBrowser();
   const page = await (await browser.newContext({ offline: true })).newPage(), complaints = [];
   page.setDefaultTimeout(120_000); // A page with figures loads slowly beside other tests.
   page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));

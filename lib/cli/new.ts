@@ -1,7 +1,7 @@
 /** `setpoint new`. */
 import { cpSync, existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { PROJECT_ROOT } from "../io/files/mod.ts";
+import { PACKAGED, PROJECT_ROOT, VERSION } from "../io/files/mod.ts";
 import { linkingConfig } from "../runner/mod.ts";
 import { prepareFolder } from "./terminal.ts";
 
@@ -16,6 +16,13 @@ const TASKS = {
 const NOTE = "On another machine, or after Setpoint has moved, run: setpoint link";
 
 const IGNORED = "report/\n.setpoint-cache/\n.ipynb_checkpoints/\n";
+
+/** The clone's lock file as that of a study which links to it, so that both have the same packages and no others. */
+function lock(): string {
+  const { workspace, ...packages } = JSON.parse(Deno.readTextFileSync(join(PROJECT_ROOT, "deno.lock")));
+  const links = { [`jsr:@setpoint/setpoint@${VERSION}`]: workspace };
+  return JSON.stringify({ ...packages, workspace: { links } }, null, 2) + "\n";
+}
 
 /** Makes a study that runs as it stands. It writes over nothing. */
 export async function newStudy(
@@ -40,6 +47,7 @@ export async function newStudy(
   }
   const config = { "//": NOTE, "tasks": TASKS, ...linkingConfig() };
   await Deno.writeTextFile(join(folder, "deno.json"), JSON.stringify(config, null, 2) + "\n");
+  if (!PACKAGED && !existsSync(join(folder, "deno.lock"))) await Deno.writeTextFile(join(folder, "deno.lock"), lock());
   if (!existsSync(join(folder, ".gitignore"))) await Deno.writeTextFile(join(folder, ".gitignore"), IGNORED);
   const advice = [
     `Made ${folder}. In that folder:`,

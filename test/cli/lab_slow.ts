@@ -3,7 +3,7 @@ import { cpSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { ROOT, scratch, setpoint } from "../helpers.ts";
-import { CHROMIUM, notebookOf } from "../notebook_helpers.ts";
+import { CHROMIUM, launchBrowser, notebookOf } from "../notebook_helpers.ts";
 
 const JUPYTER = Deno.env.get("SETPOINT_JUPYTER");
 const KERNEL = { kernelspec: { name: "deno", display_name: "Deno", language: "typescript" } };
@@ -52,8 +52,7 @@ async function openLab(study, home) {
     stdin: "null",
     stderr: "null",
   }).spawn();
-  const { chromium } = await import("playwright-core");
-  const browser = await chromium.launch({ executablePath: CHROMIUM, args: ["--disable-gpu", "--disable-quic"] });
+  const browser = await launchBrowser();
   const page = await browser.newPage({ viewport: { width: 1200, height: 1400 } }), url = `http://127.0.0.1:${port}`;
   page.setDefaultTimeout(120_000);
   for (let tries = 0; tries < 600 && !await page.goto(`${url}/?token=t`).catch(() => false); tries++) await delay(200);

@@ -1,4 +1,5 @@
 /** Where Setpoint is installed, and writing files so that nothing is lost. */
+export { evaluate } from "./compiled_script.ts";
 export { toCsv } from "./csv.ts";
 export {
   checkLinked,

@@ -12,8 +12,8 @@ export const VERSION: string = config.version;
 
 /** The versions that results and figures depend on. The packages are pinned exactly in `deno.json`. */
 export function versions(): Record<string, string> {
-  const packages = (["highs", "ml-matrix", "plotly.js-dist-min", "danfojs"] as const)
-    .map((name) => [name, config.imports[name].split("@").at(-1)]);
+  const packages = ["highs", "ml-matrix", "plotly.js-dist-min", "danfojs"]
+    .map((name) => [name, Object.values(config.imports).find((pin) => pin.startsWith(`npm:${name}@`))!.split("@")[1]]);
   const { deno, v8, typescript } = Deno.version;
   return { Setpoint: VERSION, Deno: deno, V8: v8, TypeScript: typescript, ...Object.fromEntries(packages) };
 }

@@ -1,7 +1,7 @@
 /** A page without a browser, in which plotly.js can lay out a figure. domino measures nothing, so that is added here. */
 // deno-lint-ignore-file no-explicit-any -- Deno has no types for the DOM.
 import domino from "@mixmark-io/domino";
-import { evaluate } from "./compiled_script.ts";
+import { evaluate } from "../../io/files/mod.ts";
 
 type Element = any;
 type Box = Record<"x" | "y" | "width" | "height" | "left" | "top" | "right" | "bottom", number>;

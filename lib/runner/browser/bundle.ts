@@ -99,6 +99,7 @@ async function setUp(bundler: PluginBuild, place: Place): Promise<void> {
     const made = { path, namespace: "made", sideEffects: false };
     if (place === "Node") return path.endsWith("/package.json") ? made : { path, external: true };
     if (path === "danfojs" && place === "a browser") return { path: standIn("no_frames") };
+    if (path === "mathjs") return { path: standIn("statistics") };
     if (path === "highs" && importer !== standIn("highs")) return { path: standIn("highs") };
     if (/^(node|setpoint):/.test(path) || NEVER_RUN.test(path)) return made;
     return resolvePackage(path, importer, kind);

@@ -19,8 +19,8 @@ async function installedPackages(): Promise<Record<string, Package>> {
   return JSON.parse(new TextDecoder().decode(stdout)).npmPackages;
 }
 
-/** The usual entry of danfojs has TensorFlow inside, and that of its mathjs is a thousand files. */
-const ENTRIES: Record<string, string> = { danfojs: "dist/danfojs-browser/src/index.js", mathjs: "lib/browser/math.js" };
+/** The bundle of danfojs has TensorFlow inside, and its sources do not. */
+const ENTRIES: Record<string, string> = { danfojs: "dist/danfojs-browser/src/index.js" };
 
 type Resolver = (specifier: string, importer: string, kind: ImportKind) => Promise<OnResolveResult>;
 
@@ -29,7 +29,7 @@ export async function packageResolver(bundler: PluginBuild): Promise<Resolver> {
   const byKey = await installedPackages();
   const all = Object.values(byKey);
   const { imports } = JSON.parse(await Deno.readTextFile(join(PROJECT_ROOT, "deno.json")));
-  const ours = all.filter(({ name, version }) => imports[name] === `npm:${name}@${version}`);
+  const ours = all.filter(({ name, version }) => Object.values(imports).includes(`npm:${name}@${version}`));
   return async (specifier, importer, kind) => {
     const owner = all.find(({ localPath }) => importer.startsWith(localPath + sep));
     const [, name, rest] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(specifier)!;

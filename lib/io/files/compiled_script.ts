@@ -4,7 +4,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { Script } from "node:vm";
-import { cacheFolder, writeWhole } from "../../io/files/mod.ts";
+import { cacheFolder } from "./project.ts";
+import { writeWhole } from "./safe_file.ts";
 
 /** A script that has been run. */
 export interface Evaluated {
