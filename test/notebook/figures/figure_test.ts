@@ -133,3 +133,10 @@ Deno.test("a figure takes a size in any unit, and a narrow one stacks its panels
   assert.throws(() => sized({ width: 3.5 }), /width is 3.5; give 120 to 4000 pixels/);
   assert.throws(() => sized({ width: 384, height: 200 }), /no room for the panels/);
 });
+
+Deno.test("a picture has a WebGL line in SVG, and names a trace that it cannot draw", async () => {
+  const { toSvg } = await import("../../../lib/notebook/figures/render.ts");
+  const y = [1, 3, 2];
+  const svg = await toSvg({ data: [{ type: "scattergl", y }, { type: "scatter3d", x: y, y, z: y }], layout: {} });
+  assert.match(svg, /class="js-line"[^]*traces of type scatter3d/);
+});
