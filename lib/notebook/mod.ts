@@ -33,4 +33,4 @@ export { type MeanInterval, meanInterval } from "../numerics/mod.ts";
 export { progress } from "./progress.ts";
 export { saveFigure, saveTable } from "./save.ts";
 export { show } from "./show.ts";
-export { formatNumber, table, type TableOptions, toFrame } from "./tables/mod.ts";
+export { formatNumber, pivot, type PivotSpec, table, type TableOptions, toFrame } from "./tables/mod.ts";

@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
-import { CLAIM_MIME } from "../../../lib/notebook/claims/mod.ts";
+import { answer, CLAIM_MIME } from "../../../lib/notebook/claims/mod.ts";
 import { PLOTLY_MIME } from "../../../lib/notebook/figures/mod.ts";
 import { evidenceIn } from "../../../lib/runner/report/evidence.ts";
+import { frontPage } from "../../../lib/runner/report/front_page.ts";
+import { recordOf } from "../../../lib/runner/report/record.ts";
+import { DISPLAY } from "../../../lib/notebook/output/mod.ts";
 import { renderMarkdown } from "../../../lib/runner/report/markdown.ts";
 import { howFirm } from "../../../lib/runner/report/redraws_page.ts";
 import { Site } from "../../../lib/runner/report/site.ts";
@@ -50,4 +53,20 @@ Deno.test("a link or a cited file leads to its page, and a file with no page is 
   assert.equal(render("`docs/errata.md`"), '<a href="../docs/errata.html"><code>docs/errata.md</code></a>');
   assert.equal(render("[x](../../lib/mod.ts) `mine.csv`"), "x (<code>lib/mod.ts</code>) <code>mine.csv</code>");
   assert.equal(render("[x](https://example.org/a.md)"), '<a href="https://example.org/a.md">x</a>');
+});
+
+Deno.test("the front page quotes a notebook's last answer, as text", () => {
+  const outputs = ["An early one", "No: <b> is 3%"].map((text) => ({ data: answer(text)[DISPLAY]() }));
+  const cells = [{ cell_type: "markdown", source: "# Does it?" }, {
+    cell_type: "code",
+    source: "",
+    metadata: {},
+    outputs,
+  }];
+  const execution = { notebook: { cells }, parameters: [], claims: [], seconds: 1 };
+  const run = recordOf({ name: "x/one.ipynb", execution, circumstances: { date: "2026-01-01T00:00Z" } });
+  const sections = [{ title: "Extensions", claims: [], names: [run.name], runs: [run] }];
+  const { body } = frontPage({ title: "T", introduction: "", sections }, new Site(sections), new Map());
+  assert.match(body.markup, /Does it\?<\/a><br>No: &#60;b&#62; is 3%<\/li>/);
+  assert.throws(() => answer(3), /answer is 3/);
 });
