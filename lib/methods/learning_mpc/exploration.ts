@@ -113,16 +113,36 @@ function planWith(
   return result.status === "converged" ? result : undefined;
 }
 
-/** The paper's exploration: Gaussian noise, which is cut off at the bounds. On a whole number it is rounded. */
-export function withGaussianNoise(mpc: Mpc, settings: Settings, moment: Moment): number[] {
+/** Whether an action breaks a hard constraint on the inputs, such as `rate <= 2 * on`, by more than the plan's does. */
+function breaksRule(predictor: Predictor, { solution, conditions, theta }: Moment, action: number[]): boolean {
+  const [state] = solution.states;
+  const [planned, tried] = [solution.action, action].map((action) =>
+    predictor.levels({ state, action, conditions }, state, theta)
+  );
+  return predictor.limits.some(({ penalty, onState }, r) =>
+    penalty === Infinity && !onState && tried[r].value > Math.max(0, planned[r].value)
+  );
+}
+
+/**
+ * The paper's exploration: Gaussian noise, which is cut off at the bounds. On a whole number it is rounded. Beside whole
+ * numbers, an input gets none if that would break a hard constraint: a well that is shut takes no lift gas.
+ */
+export function withGaussianNoise(mpc: Mpc, settings: Settings, moment: Moment, predictor: () => Predictor): number[] {
   const { exploration: deviations } = settings;
   const { action } = moment.solution;
   if (!deviations?.some((deviation) => deviation > 0)) return [...action];
-  const { integers, model: { inputs } } = mpc.problem;
+  const { integers, duration, model: { inputs } } = mpc.problem;
   const random = randomFor(settings, `exploration ${moment.steps}`);
   const noisy = action.map((u, j) => random.normal(u, deviations[j]));
   const limited = withinBounds(noisy, inputLimits(mpc.problem, moment.conditions));
-  return planWith(mpc, moment, noisy)?.action ?? limited.map((u, j) => own(integers, inputs[j]) ? action[j] : u);
+  if (!inputs.some((name) => own(integers, name))) return limited;
+  // A step of free length has no predictor.
+  const isAllowed = (moved: number[]): boolean => duration !== undefined || !breaksRule(predictor(), moment, moved);
+  return planWith(mpc, moment, noisy)?.action ?? inputs.reduce((kept, name, j) => {
+    const moved = kept.with(j, limited[j]);
+    return own(integers, name) || limited[j] === action[j] || !isAllowed(moved) ? kept : moved;
+  }, [...action]);
 }
 
 /** The plan with a random whole number one up or down, if that is allowed. */
@@ -159,10 +179,16 @@ export function withCarefulNoise(
 
   const holds = settings.method === "auto" ? HOLDS : [1];
   const streams = holds.map((hold) => randomFor(settings, `exploration ${hold} ${Math.floor(steps / hold)}`));
-  const noise = reach.deviations.map((deviation) =>
-    deviation * Math.sqrt(3 / holds.length) * sum(streams.map((random) => random.uniform(-1, 1)))
-  );
   const limits = inputLimits(mpc.problem, conditions);
+  // An input that a whole number leaves no room, on either side, would otherwise stop the others from moving too.
+  const isTied = (j: number, move: number): boolean =>
+    [solution.action[j] + move, solution.action[j] - move].every((u) =>
+      u < limits[j].min || u > limits[j].max || breaksRule(predictor, moment, solution.action.with(j, u))
+    );
+  const noise = reach.deviations.map((deviation, j) => {
+    const move = deviation * Math.sqrt(3 / holds.length) * sum(streams.map((random) => random.uniform(-1, 1)));
+    return mpc.problem.integers && move !== 0 && isTied(j, move) ? 0 : move;
+  });
   const excessesAt = (action: number[]): number[] | undefined => {
     const point = { state: solution.states[0], action, conditions };
     const next = predictor.step(point, fitted)?.next.map(({ value }) => value);

@@ -70,7 +70,9 @@ export class Trainer {
   explore(solution: MpcSolution, conditions?: Conditions): number[] {
     const { mpc, settings, steps, theta } = this;
     const moment = { solution, conditions, theta, steps };
-    if (settings.method === "paper" || settings.learningRate === 0) return withGaussianNoise(mpc, settings, moment);
+    if (settings.method === "paper" || settings.learningRate === 0) {
+      return withGaussianNoise(mpc, settings, moment, () => this.#predictor);
+    }
     if (this.window.length < FIRST_EXPLORED) return [...solution.action];
     const { reach: measured = this.#measureReach(), eagerness, method: { fitted = theta } } = this.#progress;
     const share = settings.exploration ? 1 : eagerness;
