@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import process from "node:process";
+import { cachedDataVersionTag } from "node:v8";
 import { Script } from "node:vm";
 import { cacheFolder } from "./project.ts";
 import { writeWhole } from "./safe_file.ts";
@@ -24,7 +24,7 @@ function stored(file: string): Uint8Array | undefined {
 
 /** Runs a script. V8 itself refuses a compiled form that is not its own, and then compiles the source. */
 export function evaluate(source: string): Evaluated {
-  const key = createHash("sha1").update(process.versions.v8).update(source).digest("hex");
+  const key = createHash("sha1").update(`${cachedDataVersionTag()}`).update(source).digest("hex");
   const file = join(cacheFolder(), "compiled", key);
   const cachedData = stored(file);
   const script = new Script(source, { cachedData });

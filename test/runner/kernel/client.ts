@@ -5,17 +5,17 @@ import { Socket } from "../../../lib/runner/kernel/zmtp.ts";
 import { ROOT, scratch } from "../../helpers.ts";
 
 /** The lab's kernel, or with `plain` Deno's own, and a front end for it. */
-export async function startKernel({ plain = false, files = {} } = {}) {
+export async function startKernel({ plain = false, files = {}, root = ROOT } = {}) {
   const listeners = Array.from({ length: 5 }, () => Deno.listen({ hostname: "127.0.0.1", port: 0 }));
   const [shell_port, iopub_port, control_port, stdin_port, hb_port] = listeners.map(({ addr }) => addr.port);
   const ip = "127.0.0.1", key = "secret", ports = { shell_port, iopub_port, control_port, stdin_port, hb_port };
   const connection = { ip, key, transport: "tcp", signature_scheme: "hmac-sha256", ...ports };
   const folder = scratch({ "connection.json": JSON.stringify(connection), ...files });
-  const program = plain ? ["jupyter", "--kernel", "--conn"] : ["run", "-A", join(ROOT, "lib/cli/main.ts"), "kernel"];
+  const program = plain ? ["jupyter", "--kernel", "--conn"] : ["run", "-A", join(root, "lib/cli/main.ts"), "kernel"];
   listeners.forEach((listener) => listener.close());
   const child = new Deno.Command(Deno.execPath(), {
     args: [...program, join(folder.path, "connection.json")],
-    cwd: plain ? ROOT : folder.path,
+    cwd: plain ? root : folder.path,
     env: { INIT_CWD: "" },
     stderr: "null",
   }).spawn();
