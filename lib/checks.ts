@@ -98,14 +98,13 @@ export function checkNumber(what: string, value: unknown, limits: Limits = {}): 
 
 /** Refuses anything but a list of the given length or, with no length given, a list that is not empty. */
 export function checkList(what: string, value: unknown, length?: number): void {
+  const isList = Array.isArray(value) || ArrayBuffer.isView(value);
+  const actual = isList ? (value as unknown[]).length : NaN;
+  if (isList && (length === undefined ? actual !== 0 : actual === length)) return;
   const wanted = length === undefined ? "at least one entry" : `${length} ${length === 1 ? "entry" : "entries"}`;
-  if (!Array.isArray(value) && !ArrayBuffer.isView(value)) {
-    throw new TypeError(`${what} is ${describe(value)}; give a list with ${wanted}`);
-  }
-  const actual = (value as unknown[]).length;
-  if (length === undefined ? actual === 0 : actual !== length) {
-    throw new TypeError(`${what} has length ${actual}; give a list with ${wanted}`);
-  }
+  throw new TypeError(
+    `${what} ${isList ? `has length ${actual}` : `is ${describe(value)}`}; give a list with ${wanted}`,
+  );
 }
 
 /** Refuses names that are empty, repeated or not text. */

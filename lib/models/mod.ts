@@ -1,5 +1,5 @@
 /** Models as formulas, with their integrators and steady states. */
-export { compileModelFlow, compileRules } from "./algebraic/unknowns.ts";
+export { compileModelFlow, compileRules, symbolsOf } from "./algebraic/unknowns.ts";
 export {
   absoluteProduct,
   farthest,

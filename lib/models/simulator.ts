@@ -63,9 +63,21 @@ function readPoint(model: ParsedModel, point: ModelPoint): Point {
   if (interval !== undefined) checkNumber('"interval", the length of a step,', interval, { above: 0 });
   const { state, action = model.inputs.map(() => 0), theta = model.defaults, signals = model.signalDefaults } = point;
   const x = readValues("state", state, model.states);
-  const u = readValues("input", action, model.inputs);
+  const p = readValues("input", action, model.inputs);
   const given = readValues("signal", signals, model.signals, model.signalDefaults);
-  return { x, p: u.concat(readValues("parameter", theta, model.parameters, model.defaults), given), interval };
+  for (const value of readValues("parameter", theta, model.parameters, model.defaults)) p.push(value);
+  for (const value of given) p.push(value);
+  return { x, p, interval };
+}
+
+/** Gives names to the numbers of a list, from some index on. A copy of a record takes a tenth of the time of a new one. */
+function namer(names: readonly string[]): (values: readonly number[], from: number) => Record<string, number> {
+  const blank = Object.fromEntries(names.map((name) => [name, NaN]));
+  return (values, from) => {
+    const record = { ...blank };
+    for (let i = 0; i < names.length; i++) record[names[i]] = values[from + i];
+    return record;
+  };
 }
 
 /** Compiles a model for simulation. A number that leaves the formulas' domain comes back as NaN. */
@@ -91,8 +103,8 @@ export function createSimulator(model: Model, options: SimulatorOptions = {}): S
       const size = nx + np + nodes.length;
       const { memory, kernels: [run] } = compile(g, [{ writes: writesAt(nx + np, nodes) }], { size });
       compiled.set(key, ({ x, p }) => {
-        memory.set(x);
-        memory.set(p, nx);
+        for (let i = 0; i < nx; i++) memory[i] = x[i];
+        for (let i = 0; i < p.length; i++) memory[nx + i] = p[i];
         if (p.length < np) memory.set(solveRules(x, p), nx + p.length);
         run(0);
         const values: number[] = [];
@@ -136,7 +148,8 @@ export function createSimulator(model: Model, options: SimulatorOptions = {}): S
   const isDiscrete = (i: number): boolean => i < nx && !dynamics[i].continuous;
 
   function advance(point: Point, withDerivatives: boolean): ReturnType<typeof takeStep> & { end: number[] } {
-    const start = point.x.concat(named.map(() => 0));
+    const start = point.x.slice();
+    for (let i = 0; i < named.length; i++) start.push(0);
     if (solveRules(point.x, point.p).some(Number.isNaN)) {
       const warning = `No values of ${quoted(parsed.algebraic)} meet their rules at the state ${describe(point.x)}; ` +
         "check the state, or give better guesses";
@@ -183,16 +196,18 @@ export function createSimulator(model: Model, options: SimulatorOptions = {}): S
       laws(g, symbols).map((law, i) => isDiscrete(i) ? g.times(1 / interval, g.sub(law, symbols.x[i])) : law),
   );
 
+  const outputNames = [...parsed.algebraic, ...parsed.equations.keys()];
+  const [outputsOf, integralsOf] = [outputNames, named.map(([name]) => name)].map(namer);
+
   return {
     step(point: ModelPoint): ReturnType<Simulator["step"]> {
       const { end, warning } = advance(readPoint(parsed, point), false);
-      const integrals = Object.fromEntries(named.map(([name], i) => [name, end[nx + i]]));
-      return { state: end.slice(0, nx), integrals, ...warning && { warning } };
+      const state = end.slice(0, nx);
+      const integrals = integralsOf(end, nx);
+      return warning ? { state, integrals, warning } : { state, integrals };
     },
     outputs(point: ModelPoint): Record<string, number> {
-      const names = [...parsed.algebraic, ...parsed.equations.keys()];
-      const values = evaluate("outputs", readPoint(parsed, point), formulas(names));
-      return Object.fromEntries(names.map((name, i) => [name, values[i]]));
+      return outputsOf(evaluate("outputs", readPoint(parsed, point), formulas(outputNames)), 0);
     },
     linearise(what: "step" | "rates" | readonly string[], point: ModelPoint): Jacobian {
       if (typeof what === "string") checkChoice("thing to linearise", what, ["step", "rates"]);

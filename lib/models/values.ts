@@ -62,13 +62,16 @@ export function readValues(
 ): number[] {
   let list: unknown[];
   if (Array.isArray(values) || ArrayBuffer.isView(values) || typeof values !== "object" || values === null) {
-    checkList(`The list of ${kind}s`, values, names.length);
+    if (!Array.isArray(values) || values.length !== names.length) {
+      checkList(`The list of ${kind}s`, values, names.length);
+    }
     list = Array.isArray(values) ? values.slice() : Array.from(values as ArrayLike<number>);
   } else {
     const given = byEntry(kind, values as Record<string, Quantity>, names);
     list = names.map((name, i) => Object.hasOwn(given, name) ? given[name] : defaults?.[i]);
   }
-  const bad = list.findIndex((value) => !Number.isFinite(value));
-  if (bad >= 0) checkNumber(`The ${kind} "${names[bad]}"`, list[bad]);
+  for (let i = 0; i < list.length; i++) {
+    if (!Number.isFinite(list[i])) checkNumber(`The ${kind} "${names[i]}"`, list[i]);
+  }
   return list as number[];
 }

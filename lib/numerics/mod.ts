@@ -4,7 +4,7 @@ export { type Constraint, findConflict, type Level, prepareLevel, solveLexicogra
 export { invert, luSolver } from "./dense/lu.ts";
 export { findSpaces, PivotedQr, toColumns } from "./dense/qr.ts";
 export { covarianceOf, effect, observe, type Root, rootOf, triangular } from "./dense/square_root.ts";
-export { compile, type Kernel, type Routine, writesAt } from "./derivatives/compile.ts";
+export { compile, type Kernel, type Routine, sweepOf, writesAt } from "./derivatives/compile.ts";
 export { gradient, hessian, jacobian } from "./derivatives/differentiate.ts";
 export { type Formula, isName, namesIn, parseFormula, trace } from "./derivatives/formula.ts";
 export { type Binary, Graph, type Node, ONE, type Unary, ZERO } from "./derivatives/graph.ts";

@@ -1,8 +1,8 @@
 /** Seeded random numbers. */
-import { createHash } from "node:crypto";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plusFromState } from "pure-rand/generator/xoroshiro128plus";
 import { checkNumber } from "../checks.ts";
+import { sha256 } from "./sha256.ts";
 
 /** A stream of random numbers. */
 export interface Random {
@@ -14,8 +14,8 @@ export interface Random {
 
 function hash(seed: number, label: string): number[] {
   checkNumber("The seed", seed, { integer: true });
-  const digest = createHash("sha256").update(`${seed}:${label}`).digest();
-  return [0, 4, 8, 12].map((offset) => digest.readInt32LE(offset));
+  // Each word is read with its least significant byte first.
+  return sha256(`${seed}:${label}`).slice(0, 4).map((w) => w << 24 | (w & 0xff00) << 8 | w >>> 8 & 0xff00 | w >>> 24);
 }
 
 /** A seed for a named part of a computation. It does not depend on which other parts run, or in what order. */

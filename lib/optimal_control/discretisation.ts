@@ -9,8 +9,21 @@ import {
   reach,
   ROUNDING,
   stepMatrix,
+  symbolsOf,
 } from "../models/mod.ts";
-import { dot, luSolver, range, ZERO } from "../numerics/mod.ts";
+import {
+  apply,
+  compile,
+  dot,
+  factorise,
+  Graph,
+  jacobian,
+  luSolver,
+  type Node,
+  range,
+  writesAt,
+  ZERO,
+} from "../numerics/mod.ts";
 import type { ParsedProblem } from "./problem.ts";
 import { entryAt, type Series, type Trajectory } from "./solver/program.ts";
 import type { Measures } from "./solver/solver.ts";
@@ -30,6 +43,9 @@ const STILL = 1e-5;
 /** The steps whose error is estimated, after a cold start and after a warm one. Futures divide the first among them. */
 const COLD_JUDGED = 12;
 const WARM_JUDGED = 1;
+
+/** The estimate for a warm start is compiled for up to this many states. */
+const MAX_COMPILED = 12;
 
 /** What a plan's steps are given beside their states and inputs. */
 export interface Conditions {
@@ -60,10 +76,54 @@ function hermiteErrors(flow: Flow, start: number[], end: number[], h: number, si
   return solve(solve(residual)).map((error) => sigma * sigma * error);
 }
 
+/**
+ * The same estimate, compiled, for a first step with its bias. It returns the errors. It exchanges no equations, so it only
+ * serves to clear a step, and it is for a small model with no algebraic unknowns.
+ */
+function compileEstimate({ model, bias }: ParsedProblem): (plan: Trajectory, conditions: Conditions) => Float64Array {
+  const g = new Graph();
+  const n = model.states.length;
+  const [start, planned, end] = range(3).map((i) => g.variables("shared", i * n, n));
+  const count = model.inputs.length + model.parameters.length + model.signals.length;
+  const [h, ...p] = g.variables("shared", 4 * n, 1 + count);
+  const ratesAt = (y: Node[]): Node[] => {
+    const value = model.at(g, symbolsOf(model, y, p));
+    return model.dynamics.map(({ continuous, formula }) => continuous ? value(formula) : ZERO);
+  };
+  const atStart = model.at(g, symbolsOf(model, start, p));
+  const unbiased = planned.map((x, i) => model.dynamics[i].continuous ? g.sub(x, atStart(bias[i])) : start[i]);
+  const [before, after] = [start, end].map(ratesAt);
+  const J = jacobian(g, after, end);
+  const sigma = g.div(g.constant(1 / 0.4), h);
+  const { solve } = factorise(g, J.map((row, i) => row.map((entry, j) => g.sub(i === j ? sigma : ZERO, entry))));
+  const residual = apply(g, J, after).map((bend, i) => {
+    const slope = g.sub(g.times(1 / 3, g.add(before[i], g.times(2, after[i]))), g.times(1 / 6, g.mul(h, bend)));
+    return g.sub(g.sub(end[i], start[i]), g.mul(h, slope));
+  });
+  const errors = solve(solve(residual)).map((error) => g.mul(g.mul(sigma, sigma), error));
+  const routines = [{ writes: writesAt(2 * n, unbiased) }, { writes: writesAt(3 * n, errors) }];
+  const { memory, kernels } = compile(g, routines, { size: 4 * n + 1 + count });
+  const result = memory.subarray(3 * n, 4 * n);
+  return ({ states, inputs: [action] }, conditions) => {
+    const given = conditions.given(0);
+    for (let i = 0; i < n; i++) [memory[i], memory[n + i]] = [states[0][i], states[1][i]];
+    memory[4 * n] = conditions.intervals[0];
+    for (let i = 0; i < count; i++) memory[4 * n + 1 + i] = i < action.length ? action[i] : given[i - action.length];
+    for (const run of kernels) run(0);
+    return result;
+  };
+}
+
+/** How far a state moves in a plan, as the measure of its error. */
+function moveOf({ spread, lengths }: Measures, i: number, start: number): number {
+  return Math.max(spread[i], STILL * lengths[i], 1e3 * ROUNDING * Math.abs(start));
+}
+
 /** Judges the steps of one problem's plans. */
 export class StepJudge {
   readonly #flow: (p: number[]) => Flow;
   readonly #bias?: (p: number[]) => Flow;
+  #estimate?: ReturnType<typeof compileEstimate>;
 
   constructor(readonly problem: ParsedProblem) {
     const { model, bias } = problem;
@@ -102,13 +162,23 @@ export class StepJudge {
    * The largest error in some of a plan's steps, and a warning if it is large.
    * A quick estimate clears most plans, and one that it does not clear is integrated accurately.
    */
-  judge(
-    plan: Trajectory,
-    conditions: Conditions,
-    { spread, lengths, isCold }: Measures,
-  ): { stepError: number; warning?: string } {
+  judge(plan: Trajectory, conditions: Conditions, measures: Measures): { stepError: number; warning?: string } {
+    const { states, algebraic } = this.problem.model;
+    if (!measures.isCold && states.length <= MAX_COMPILED && algebraic.length === 0) {
+      const errors = (this.#estimate ??= compileEstimate(this.problem))(plan, conditions);
+      let stepError = 0;
+      for (let i = 0; i < errors.length; i++) {
+        stepError = Math.max(stepError, Math.abs(errors[i]) / moveOf(measures, i, plan.states[0][i]));
+      }
+      if (stepError <= LARGE / 2) return { stepError };
+    }
+    return this.#examine(plan, conditions, measures);
+  }
+
+  #examine(plan: Trajectory, conditions: Conditions, measures: Measures): ReturnType<StepJudge["judge"]> {
     const { model: { dynamics } } = this.problem;
-    const moves = plan.states[0].map((x, i) => Math.max(spread[i], STILL * lengths[i], 1e3 * ROUNDING * Math.abs(x)));
+    const { lengths, isCold } = measures;
+    const moves = plan.states[0].map((x, i) => moveOf(measures, i, x));
     const stepOf = (stage: number): { flow: Flow; start: number[]; end: number[]; interval: number } => {
       const p = plan.inputs[stage].concat(conditions.given(stage));
       const start = plan.states[stage].slice();

@@ -98,14 +98,15 @@ export function createExpander({ model, scheme, costs, bias, rows: allRows }: Pa
     if (!isFinite(full) || residual(full) > 1e-9) return undefined;
 
     // (Δw, Δz) = T Δw keeps the collocation equations solved.
-    const T = Matrix.eye(n + nz, n);
+    let T: Matrix | undefined;
+    let reduced = full;
     if (nz > 0) {
       const factors = new LuDecomposition(block(full, n));
       if (factors.isSingular()) return undefined;
-      T.setSubMatrix(factors.solve(block(full, 0, n)).neg(), n, 0);
+      T = Matrix.eye(n + nz, n).setSubMatrix(factors.solve(block(full, 0, n)).neg(), n, 0);
+      const columns = T.transpose().to2DArray();
+      reduced = full.slice(nz).map((t) => ({ ...t, gradient: columns.map((column) => dot(column, t.gradient)) }));
     }
-    const columns = T.transpose().to2DArray();
-    const reduced = full.slice(nz).map((t) => ({ ...t, gradient: columns.map((column) => dot(column, t.gradient)) }));
     return {
       cost: reduced[0],
       terminalCost: reduced[1],
@@ -121,7 +122,7 @@ export function createExpander({ model, scheme, costs, bias, rows: allRows }: Pa
         const flat = (second ??= compileHessians())([at, unknowns, parameters, costate, inner, multipliers].flat());
         const size = n + nz, stage = Matrix.from1DArray(size, size, flat.slice(0, size * size));
         return {
-          stage: T.transpose().mmul(stage).mmul(T),
+          stage: T ? T.transpose().mmul(stage).mmul(T) : stage,
           terminal: Matrix.from1DArray(nx, nx, flat.slice(size * size)),
         };
       },

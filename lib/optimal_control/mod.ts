@@ -6,7 +6,7 @@ export { entryAt } from "./solver/program.ts";
 export { type AlongHorizon, readSignals, type Signals } from "./fields/series.ts";
 export type { Duration } from "./fields/timing.ts";
 export { type Lqr, lqr, type LqrPoint } from "./lqr.ts";
-export { createMpc, type Mpc, type MpcOptions } from "./mpc.ts";
+export { createMpc, type Mpc, type MpcOptions, solveFor } from "./mpc.ts";
 export {
   type Constraint,
   memoryOf,

@@ -5,6 +5,7 @@ import { createPlanner, type Effort } from "./planner.ts";
 import { type MpcProblem, readProblem } from "./problem.ts";
 import { type MpcQuery, readQuery } from "./query.ts";
 import type { MpcResult } from "./solution.ts";
+import type { Brevity } from "./solver/program.ts";
 
 /** Options of {@link createMpc}. */
 export interface MpcOptions {
@@ -38,6 +39,8 @@ export interface Mpc {
 
 const MAX_STARTS = 10_000;
 
+const briefSolvers = new WeakMap<Mpc["solve"], (query: MpcQuery, only: Brevity) => MpcResult>();
+
 /**
  * Derives and compiles all that is needed to solve a problem, from its formulas.
  *
@@ -62,10 +65,12 @@ export function createMpc(problem: MpcProblem, options: MpcOptions = {}): Mpc {
   checkNumber('Option "seed"', seed, { integer: true });
   const parsed = readProblem(problem), { model } = parsed;
   const plan = createPlanner(parsed, effort);
-  return {
-    problem: structuredClone(problem),
-    parameters: [...model.parameters],
-    theta: [...model.defaults],
-    solve: (query) => plan(readQuery(parsed, query)),
-  };
+  const solve: Mpc["solve"] = (query) => plan(readQuery(parsed, query));
+  briefSolvers.set(solve, (query, only) => plan(readQuery(parsed, query, only)));
+  return { problem: structuredClone(problem), parameters: [...model.parameters], theta: [...model.defaults], solve };
+}
+
+/** Solves, and may leave out what is not asked for. A `solve` that the user has wrapped sees every solution whole. */
+export function solveFor(only: Brevity, mpc: Mpc, query: MpcQuery): MpcResult {
+  return briefSolvers.get(mpc.solve)?.(query, only) ?? mpc.solve(query);
 }

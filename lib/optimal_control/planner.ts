@@ -45,9 +45,10 @@ function hasRowsFor({ variables, unknowns }: ParsedProblem, bounds: readonly Cor
 function conditionsOf(problem: ParsedProblem, request: Request, future: number, duration?: number): Conditions {
   const { signals, theta: own } = request.futures[future] ?? { signals: request.signals };
   return {
-    given: (stage) =>
-      (own ? request.theta.map((value, p) => entryAt(own[p] ?? [], stage) ?? value) : request.theta)
-        .concat(signals.map((series) => entryAt(series, stage))),
+    given(stage): number[] {
+      const theta = own ? request.theta.map((value, p) => entryAt(own[p] ?? [], stage) ?? value) : request.theta;
+      return signals.length === 0 ? theta : theta.concat(signals.map((series) => entryAt(series, stage)));
+    },
     intervals: duration === undefined ? problem.intervals : [duration / problem.horizon],
   };
 }
@@ -96,10 +97,14 @@ function plannerOf(problem: ParsedProblem, effort: Effort): (request: Request) =
 
   return (request) => {
     const { form, solver } = hasRowsFor(problem, request.bounds) ? usual : bounded ??= compiled(true);
-    const { memo, plan } = request.guess;
-    const guess = { memo, plan: plan && ((): Partial<Trajectory> => form.lift(plan(), request)) };
-    const result = solver.solve(form.pose(request), guess, effort, request.earlier);
+    const { memo, plan, isBrief } = request.guess;
+    const guess = { memo, isBrief, plan: plan && ((): Partial<Trajectory> => form.lift(plan(), request)) };
+    const question = form.pose(request);
+    // The other forms, and the search for whole numbers, read the whole plan.
+    if (bare && problem.wholes.length === 0) question.only = request.only;
+    const result = solver.solve(question, guess, effort, request.earlier);
     if (result.status === "converged") {
+      if (question.only === "value") return result;
       const solution = bare ? result : readRewritten(problem, result, request);
       return judge ? judged(judge, solution, request, solver.measures.get(result)!, form.program.nx) : solution;
     }

@@ -6,7 +6,7 @@ import { readBounds, readSignals, type Signals, type StageBounds } from "./field
 import { readEarlier } from "./integers/declaration.ts";
 import type { ParsedProblem } from "./problem.ts";
 import type { MpcResult, MpcSolution } from "./solution.ts";
-import { type Corridor, entryAt, type Series, type Trajectory } from "./solver/program.ts";
+import { type Brevity, type Corridor, entryAt, type Series, type Trajectory } from "./solver/program.ts";
 
 /** A rough plan. */
 interface Plan {
@@ -61,7 +61,8 @@ export interface Request {
   action?: number[];
   earlier: number[][];
   futures: (Omit<Future, "signals"> & { signals: Series[] })[];
-  guess: { memo?: unknown; plan?: () => Guessed };
+  guess: { memo?: unknown; plan?: () => Guessed; isBrief?: boolean };
+  only?: Brevity;
   withGain?: boolean;
   withSensitivity?: boolean;
 }
@@ -98,17 +99,18 @@ function readGuess(model: ParsedModel, guess: MpcQuery["guess"]): Request["guess
   }
   if ("status" in guess && guess.status !== "converged") return {};
   if (!("status" in guess)) checkKeys("field of a guess", guess, ["states", "inputs", "algebraic", "duration"]);
-  const { duration, scenarios, memo } = guess as Partial<MpcSolution>;
+  const { duration, scenarios, memo, multipliers } = guess as Partial<MpcSolution>;
   if (duration !== undefined) checkNumber("The guessed duration", duration, { min: 0 });
   // The plan is read only if it is needed, since a warm start seldom gets that far.
   return {
     memo,
+    isBrief: "status" in guess && multipliers?.dynamics.length === 0,
     plan: () => ({ ...readPlan(model, guess), duration, scenarios: scenarios?.map((one) => readPlan(model, one)) }),
   };
 }
 
 /** Checks a query. */
-export function readQuery(problem: ParsedProblem, query: MpcQuery): Request {
+export function readQuery(problem: ParsedProblem, query: MpcQuery, only?: Brevity): Request {
   checkKeys("field of a query", query, FIELDS);
   const { model, horizon, variables, unknowns } = problem;
   const { state, theta = model.defaults, bounds, scenarios, action, guess, withGain, withSensitivity } = query;
@@ -130,6 +132,7 @@ export function readQuery(problem: ParsedProblem, query: MpcQuery): Request {
     action: action === undefined || action === null ? undefined : readValues("input", action, model.inputs),
     earlier: readEarlier(model.inputs, query.earlier),
     guess: readGuess(model, guess),
+    only,
     withGain,
     withSensitivity,
   };

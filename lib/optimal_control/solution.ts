@@ -3,7 +3,7 @@ import { clamp, range } from "../numerics/mod.ts";
 import { ACTIVE, type Barrier } from "./solver/barrier.ts";
 import type { Run } from "./solver/interior_point.ts";
 import * as layout from "./solver/layout.ts";
-import { entryAt, type Question } from "./solver/program.ts";
+import { type Brevity, entryAt, type Question } from "./solver/program.ts";
 import type { Workspace } from "./solver/workspace.ts";
 
 // Local copies, as in barrier.ts.
@@ -106,19 +106,25 @@ export type MpcResult = MpcSolution | MpcFailure;
 /** The barrier's bias is taken off a value if it is under this share of it. A larger one rests on multipliers that diverge. */
 const MOST_BIAS = 1e-4;
 
+/** Short lists of zeros, to be copied. */
+const BLANKS: number[][] = [];
+
 /** Zeros that are stored as doubles. A list of whole numbers would be copied when the first fraction is put into it. */
 function zeros(count: number): number[] {
+  if (count < BLANKS.length) return BLANKS[count].slice();
   const list: number[] = [];
   for (let i = 0; i < count; i++) list.push(0.5);
   for (let i = 0; i < count; i++) list[i] = 0;
   return list;
 }
 
+while (BLANKS.length <= 32) BLANKS.push(zeros(BLANKS.length));
+
 /** `count` entries of a field at the stages from `from` up to `to`, each times a factor. */
 function readField(space: Workspace, offset: number, count: number, from: number, to: number, factor = 1): number[][] {
   const { memory, stride } = space;
   const rows = new Array<number[]>(to - from);
-  const blank = zeros(count);
+  const blank = count > 4 ? zeros(count) : [];
   for (let k = 0, start = space.record(from) + offset; k < rows.length; k++, start += stride) {
     // A literal is made several times as quickly as a copy, which shows in the time of a small solve.
     const row = rows[k] = count === 1
@@ -127,6 +133,8 @@ function readField(space: Workspace, offset: number, count: number, from: number
       ? [0.5, 0.5]
       : count === 3
       ? [0.5, 0.5, 0.5]
+      : count === 4
+      ? [0.5, 0.5, 0.5, 0.5]
       : blank.slice();
     for (let i = 0; i < count; i++) row[i] = factor * memory[start + i];
   }
@@ -135,8 +143,8 @@ function readField(space: Workspace, offset: number, count: number, from: number
 
 /** Part of a typed array as a list. `Array.from` goes through an iterator, which shows in the time of a small solve. */
 export function listOf(values: Float64Array, from = 0, count = values.length): number[] {
-  const list: number[] = [];
-  for (let i = 0; i < count; i++) list.push(values[from + i]);
+  const list = zeros(count);
+  for (let i = 0; i < count; i++) list[i] = values[from + i];
   return list;
 }
 
@@ -157,19 +165,13 @@ export function readGain(space: Workspace): number[][] {
 
 type Lists = Record<string, number[]>;
 
-/**
- * The rows' multipliers, the soft rows' excesses, and the penalty that those incur. The barrier keeps the plan a little
- * inside each active row, and `bias` is what that adds to the cost.
- */
-function readRows(space: Workspace): Omit<Multipliers, "dynamics"> & {
-  excess: MpcSolution["excess"];
-  penalty: number;
-  bias: number;
-} {
-  const { memory, horizon, discounts } = space;
+/** The rows' multipliers, and the soft rows' excesses. */
+function readRows(space: Workspace, only?: Brevity): Omit<Multipliers, "dynamics"> & Pick<MpcSolution, "excess"> {
+  const { memory, horizon } = space;
   const bounds: Lists = {};
   const constraints: Lists = {};
   const excess: Lists = {};
+  if (only === "value" || space.problem.rows.length === 0) return { bounds, constraints, excess };
   const blank = zeros(horizon + 1), price = space.scales.cost, { stride } = space;
   function listIn(lists: Lists, name: string, length = horizon + 1): number[] {
     if (Object.hasOwn(lists, name)) return lists[name];
@@ -177,67 +179,88 @@ function readRows(space: Workspace): Omit<Multipliers, "dynamics"> & {
     if (name !== "__proto__") return lists[name] = value;
     return Object.defineProperty(lists, name, { value, enumerable: true })[name];
   }
-  let penalty = 0, bias = 0;
   for (let from = 0; from <= horizon; from += horizon) {
     const to = from === 0 ? horizon : horizon + 1;
     for (const { row, at } of space.stage(from).rows) {
-      const isBound = row.variable >= 0, list = listIn(isBound ? bounds : constraints, row.name);
-      const unit = (isBound || row.role === "mirror" ? row.sign : 1) * price;
-      for (let k = from, fields = space.record(k) + at; k < to; k++, fields += stride) {
-        const y = memory[fields + DUAL], g = memory[fields + VALUE];
-        list[k] += unit * y;
-        if (g < 0 && y > -ACTIVE * g * memory[fields + PER_SCALE] ** 2) bias -= price * y * g;
+      if (!only) {
+        const isBound = row.variable >= 0, list = listIn(isBound ? bounds : constraints, row.name);
+        const unit = (isBound || row.role === "mirror" ? row.sign : 1) * price;
+        for (let k = from, y = space.record(k) + at + DUAL; k < to; k++, y += stride) list[k] += unit * memory[y];
       }
       if (row.penalty === Infinity) continue;
       const amounts = listIn(excess, row.name, horizon), lag = row.on === "state" ? 1 : 0;
       for (let k = Math.max(from, lag); k < to; k++) {
-        const amount = Math.max(0, memory[space.record(k) + at + VALUE]);
-        amounts[Math.min(k - lag, horizon - 1)] += amount;
-        penalty += discounts[k - lag] * row.penalty * amount;
+        amounts[Math.min(k - lag, horizon - 1)] += Math.max(0, memory[space.record(k) + at + VALUE]);
       }
     }
   }
-  return { bounds, constraints, excess, penalty, bias };
+  return { bounds, constraints, excess };
+}
+
+/**
+ * The penalty that the soft rows incur. The barrier keeps the plan a little inside each active row, and `bias` is what that
+ * adds to the cost.
+ */
+function readCharges({ space, places, rows, hardCount, inequalityCount }: Barrier): { penalty: number; bias: number } {
+  const { memory, discounts } = space;
+  let penalty = 0, bias = 0;
+  for (let i = 0; i < places.length; i++) {
+    const y = memory[places[i] + DUAL], g = memory[places[i] + VALUE], perScale = memory[places[i] + PER_SCALE];
+    if (g < 0 && y > -ACTIVE * g * perScale * perScale) bias -= y * g;
+    if (i < hardCount || i >= inequalityCount || g <= 0) continue;
+    const { row, stage } = rows[i];
+    penalty += discounts[row.on === "state" ? stage - 1 : stage] * row.penalty * g;
+  }
+  return { penalty, bias: space.scales.cost * bias };
 }
 
 /** Reads a run that converged. */
 export function readSolution(
-  space: Workspace,
+  barrier: Barrier,
   { state, action }: Question,
   facts: Pick<MpcSolution, "convex" | "kktResidual" | "iterations" | "memo">,
+  only?: Brevity,
 ): MpcSolution {
-  const { memory, at, horizon } = space, { penalty, bias, excess, bounds, constraints } = readRows(space);
-  const price = space.scales.cost, { states, inputs } = readPlan(space);
+  const { space } = barrier, { memory, at, horizon, stride } = space, { penalty, bias } = readCharges(barrier);
+  const price = space.scales.cost;
+  const { excess, bounds, constraints } = readRows(space, only);
+  const states = readField(space, at.point, at.nx, 0, only ? 2 : horizon + 1);
+  const inputs = readField(space, at.point + at.nx, at.nu, 0, only === "value" ? 1 : horizon);
   // At a solution, the value's derivative in anything that is given is the Lagrangian's partial derivative.
   space.evaluate("sensitivities");
   const initial = space.initialCost(), gradient = listOf(initial, 1 + at.nx, at.np);
   let value = initial[0] + penalty;
-  for (let k = 0; k <= horizon; k++) {
-    const record = space.record(k);
-    value += price * memory[record + at.cost];
-    for (let i = 0; i < at.np; i++) gradient[i] += price * memory[record + at.sensitivity + i];
+  for (let k = 0; k <= horizon; k++) value += price * memory[at.first + k * stride + at.cost];
+  for (let i = 0; i < at.np; i++) {
+    let total = 0;
+    for (let j = at.first + at.sensitivity + i, end = j + horizon * stride; j <= end; j += stride) total += memory[j];
+    gradient[i] += price * total;
   }
   if (bias <= MOST_BIAS * Math.abs(value)) value -= bias;
   const [first] = readField(space, at.gradient, at.nx + at.nu, 0, 1, price);
-  states[0] = [...state];
+  states[0] = state.slice();
   for (let i = 0; i < at.nu; i++) {
     const { min, max } = space.timetable.bounds[at.nx + i];
     if (space.problem.variables[at.nx + i].rule !== undefined) continue;
     // Later inputs keep their bounds to the tolerance. They are cut off only where they may be fixed.
-    const count = min.length + max.length > 2 || min[0] === max[0] ? horizon : 1;
+    const count = min.length + max.length > 2 || min[0] === max[0] ? inputs.length : 1;
     for (let k = 0; k < count; k++) inputs[k][i] = clamp(inputs[k][i], entryAt(min, k), entryAt(max, k));
   }
-  if (action) inputs[0] = [...action];
+  if (action) inputs[0] = action.slice();
   return {
     status: "converged",
     value,
-    action: [...inputs[0]],
+    action: inputs[0].slice(),
     gradient,
     stateGradient: state.map((_, i) => first[i] + initial[1 + i]),
     actionGradient: first.slice(at.nx).map((entry) => action ? entry : 0),
     states,
     inputs,
-    multipliers: { dynamics: readField(space, at.costate, at.nx, 1, horizon + 1, price), bounds, constraints },
+    multipliers: {
+      dynamics: readField(space, at.costate, at.nx, 1, only ? 1 : horizon + 1, price),
+      bounds,
+      constraints,
+    },
     excess,
     stepError: 0,
     convex: facts.convex,

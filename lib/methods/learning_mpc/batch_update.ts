@@ -1,7 +1,7 @@
 /** An update for large batches from a noisy plant, which Paper D's study needs. It is our own construction. */
 import { Matrix, solve } from "ml-matrix";
 import { checkChoice, checkList, checkNumber, describe, withDefaults } from "../../checks.ts";
-import { addMultiple, dot, norm, sum, toColumns } from "../../numerics/mod.ts";
+import { sum, toColumns } from "../../numerics/mod.ts";
 import type { LearnerOptions, Sample, Transition } from "./settings.ts";
 
 /** Options of {@link batchUpdate}. */
@@ -28,35 +28,64 @@ type Column = Float64Array;
 /** A column that keeps less than this share of its length, once the earlier ones are taken out, depends on them. */
 const DEPENDENT = 1e-9;
 
+/** One that keeps more than this share has only some hundred roundings of them left in it. */
+const LITTLE = 0.01;
+
 function columnsOf(what: string, samples: readonly Sample[], row: (sample: Sample) => readonly number[]): Column[] {
   const rows = samples.map(row);
+  const label = `The list of ${what}s`;
   for (const entries of rows) {
-    checkList(`The list of ${what}s`, entries, rows[0]?.length);
-    for (const entry of entries) if (!Number.isFinite(entry)) checkNumber(`A ${what}`, entry);
+    checkList(label, entries, rows[0]?.length);
+    for (let j = 0; j < entries.length; j++) if (!Number.isFinite(entries[j])) checkNumber(`A ${what}`, entries[j]);
   }
   return toColumns(rows, rows[0].length);
 }
 
-/** a − factor · b, column by column. */
-function less(a: Column[], factor: number, b: Column[]): Column[] {
-  return a.map((column, j) => column.map((entry, i) => entry - factor * b[j][i]));
+/** The inner product. That of `numerics` meets every kind of list, and so takes three times as long. */
+function dot(a: Column, b: Column): number {
+  let even = 0;
+  let odd = a.length % 2 === 1 ? a[a.length - 1] * b[a.length - 1] : 0;
+  for (let i = 1; i < a.length; i += 2) {
+    even += a[i - 1] * b[i - 1];
+    odd += a[i] * b[i];
+  }
+  return even + odd;
 }
 
-/** What is left of a column outside the span of orthonormal ones. The second pass removes the first one's rounding. */
+const norm = (column: Column): number => Math.sqrt(dot(column, column));
+
+/** a − factor · b, in place. */
+function subtract(a: Column, factor: number, b: Column): Column {
+  for (let i = 0; i < a.length; i++) a[i] -= factor * b[i];
+  return a;
+}
+
+/** The same as new columns, one by one. */
+function less(a: Column[], factor: number, b: Column[]): Column[] {
+  return a.map((column, j) => subtract(column.slice(), factor, b[j]));
+}
+
+function divided(column: Column, divisor: number): Column {
+  for (let i = 0; i < column.length; i++) column[i] /= divisor;
+  return column;
+}
+
+/** What is left of a column outside the span of orthonormal ones. Where that is little, a second pass removes the rounding. */
 function outside(basis: readonly Column[], column: Column): Column {
   const rest = column.slice();
-  for (let pass = 0; pass < 2; pass++) for (const q of basis) addMultiple(rest, -dot(q, rest), q);
+  for (const q of basis) subtract(rest, dot(q, rest), q);
+  if (norm(rest) < LITTLE * norm(column)) { for (const q of basis) subtract(rest, dot(q, rest), q); }
   return rest;
 }
 
 /** An orthonormal basis of the instruments, with the effects of those that are independent. */
-function independent(instruments: Column[], effects: Column[]): { basis: Column[]; kept: Column[] } {
+function independent(instruments: Column[], effects?: Column[]): { basis: Column[]; kept: Column[] } {
   const basis: Column[] = [], kept: Column[] = [];
   instruments.forEach((column, j) => {
     const rest = outside(basis, column), length = norm(rest);
     if (length <= DEPENDENT * norm(column)) return;
-    basis.push(rest.map((entry) => entry / length));
-    kept.push(effects[j].map((entry) => entry / length));
+    basis.push(divided(rest, length));
+    if (effects) kept.push(divided(effects[j].slice(), length));
   });
   return { basis, kept };
 }
@@ -108,16 +137,18 @@ export function batchUpdate(options: BatchUpdateOptions = {}): NonNullable<Learn
       return { step: dQ.map(() => 0), rank: 0 };
     }
     // Jᵀ y for columns y from which the fitted numbers' effects have been taken out.
-    const correlate = (y: Column[]): Matrix =>
-      basis.length === 0
-        ? products(J, y)
-        : products(J, y).sub(products(J, kept).mmul(solve(products(basis, kept), products(basis, y), true)));
+    function correlate(y: Column[]): Matrix {
+      if (basis.length === 0) return products(J, y);
+      const fitted = solve(products(basis, kept), products(basis, y), true);
+      y.forEach((column, c) => kept.forEach((effect, j) => subtract(column, fitted.get(j, c), effect)));
+      return products(J, y);
+    }
     const G = method === "lstd"
       ? correlate(less(dQ, discount, columnsOf("gradient", samples, (sample) => sample.nextGradient)))
       : products(J, J);
     const pull = correlate([Float64Array.from(samples, ({ error }) => error)]);
     const step = solve(G.add(Matrix.eye(J.length).mul(damping * trace)), pull, true).to1DArray();
-    const share = Math.min(1, maxStep / norm(step));
-    return { step: step.map((entry) => share * entry), rank: independent(J, J).basis.length };
+    const share = Math.min(1, maxStep / norm(Float64Array.from(step)));
+    return { step: step.map((entry) => share * entry), rank: independent(J).basis.length };
   };
 }

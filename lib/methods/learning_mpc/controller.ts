@@ -3,7 +3,7 @@ import { type Answer, type Resumable, statesIn } from "../../loop/mod.ts";
 import type { Mpc } from "../../optimal_control/mod.ts";
 import { type MpcNotes, notesOf } from "../mpc/mod.ts";
 import { conditionsReader, type RunConditions } from "./conditions.ts";
-import { createLearner, type Learner } from "./learner.ts";
+import { type Learner, learnerOf } from "./learner.ts";
 import type { Lesson } from "./method.ts";
 import { checkOptionNames, type LearnerOptions } from "./settings.ts";
 import type { LearnerState } from "./state.ts";
@@ -28,7 +28,7 @@ export function learnerController(
 ): Resumable<LearnerNotes, LearnerState> & Pick<Learner, "theta" | "best" | "restoreBest"> {
   checkOptionNames(options, ["signals", "query"]);
   const { signals, query, ...learning } = options;
-  const learner = createLearner(mpc, learning, resumeFrom);
+  const learner = learnerOf(mpc, learning, resumeFrom, true);
   const conditionsAt = conditionsReader(mpc.problem, { signals, query });
   const { states, inputs } = mpc.problem.model;
   return {
@@ -36,7 +36,9 @@ export function learnerController(
     ask(reading, context): Answer<LearnerNotes> {
       const conditions = conditionsAt(reading, context?.k ?? 0);
       const { action, result } = learner.ask(statesIn(reading, states), conditions);
-      const answer = { action, theta: learner.theta(), ...notesOf(result) } as { action: number[] } & LearnerNotes;
+      const answer = Object.assign({ action, theta: learner.theta() }, notesOf(result)) as
+        & { action: number[] }
+        & LearnerNotes;
       if (result.status === "converged") {
         answer.predictedViolation = Object.values(result.excess).reduce((total, [first]) => total + first, 0);
       }

@@ -1,7 +1,7 @@
 /** An MPC that learns, as a dialogue with a plant. */
 import { checkKeys, checkNumber } from "../../checks.ts";
 import { readValues, type Values } from "../../models/mod.ts";
-import { type Mpc, type MpcFailure, type MpcResult, own } from "../../optimal_control/mod.ts";
+import { type Mpc, type MpcFailure, type MpcResult, own, solveFor } from "../../optimal_control/mod.ts";
 import {
   advanced,
   checkConditions,
@@ -13,7 +13,7 @@ import {
 } from "./conditions.ts";
 import type { Lesson } from "./method.ts";
 import type { Solved } from "./replay.ts";
-import { type LearnerOptions, readSettings, withinBounds } from "./settings.ts";
+import { type LearnerOptions, readSettings, type Transition, withinBounds } from "./settings.ts";
 import type { LearnerState } from "./state.ts";
 import { Trainer } from "./trainer.ts";
 
@@ -50,6 +50,11 @@ function same(a: readonly number[], b: readonly number[]): boolean {
 
 /** A learner for any MPC. Given a stored state and the same options, it goes on from there. */
 export function createLearner(mpc: Mpc, options: LearnerOptions = {}, resumeFrom?: LearnerState): Learner {
+  return learnerOf(mpc, options, resumeFrom);
+}
+
+/** The same. With `isBrief`, a decision's result may have no more of the plan than its inputs and its first step. */
+export function learnerOf(mpc: Mpc, options: LearnerOptions, resumeFrom?: LearnerState, isBrief = false): Learner {
   const settings = readSettings(mpc, options);
   const { problem } = mpc;
   const { states, inputs } = problem.model;
@@ -75,8 +80,10 @@ export function createLearner(mpc: Mpc, options: LearnerOptions = {}, resumeFrom
       const newest = trainer.window.at(-1);
       const follows = newest !== undefined && same(newest.transition.nextState, state);
       const guess = (follows && newest.next || plan?.solved)?.solution;
-      const result = mpc.solve({ ...history, ...query, state, theta, guess });
-      const conditions = copyOf({ ...history, ...query }, problem);
+      const known = Object.assign({}, history, query);
+      const whole = Object.assign({ state, theta, guess }, known);
+      const result = isBrief && settings.method === "paper" ? solveFor("action", mpc, whole) : mpc.solve(whole);
+      const conditions = copyOf(known, problem);
       const solved = result.status === "converged" ? { solution: result, theta } : undefined;
       if (solved) plan = { solved, step: steps };
       if (solved && follows) newest.next = solved;
@@ -98,11 +105,9 @@ export function createLearner(mpc: Mpc, options: LearnerOptions = {}, resumeFrom
       });
       const nextState = readValues("state", outcome.state, states);
       const nextConditions = copyOf(advanced(problem, conditions, action), problem);
-      const transition = {
-        ...{ state, action, cost: outcome.cost, nextState },
-        ...conditions && { conditions },
-        ...nextConditions && { nextConditions },
-      };
+      const transition: Transition = { state, action, cost: outcome.cost, nextState };
+      if (conditions) transition.conditions = conditions;
+      if (nextConditions) transition.nextConditions = nextConditions;
       // Where the action was the MPC's own, Q = V. Q has a kink in θ just there, so V's gradient is the one to take.
       const q = solved && same(action, solved.solution.action) ? solved : undefined;
       asked = undefined;

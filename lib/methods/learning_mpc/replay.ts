@@ -1,6 +1,5 @@
 /** The moving window of transitions, and their values under the present parameters. */
-import type { Mpc, MpcSolution } from "../../optimal_control/mod.ts";
-import type { Conditions } from "./conditions.ts";
+import { type Mpc, type MpcQuery, type MpcSolution, solveFor } from "../../optimal_control/mod.ts";
 import type { Sample, Transition } from "./settings.ts";
 
 /** A solution, and the θ for which it was found. A new θ is always a new list, so identity tells whether it is fresh. */
@@ -9,7 +8,7 @@ export interface Solved {
   theta: readonly number[];
 }
 
-/** A transition with the latest solutions for Q(s, a) and V(s′), from which the next ones start. */
+/** A transition with the latest solutions for Q(s, a) and V(s′), from which the next ones start. They may be brief. */
 export interface Entry {
   transition: Transition;
   q?: Solved;
@@ -19,7 +18,7 @@ export interface Entry {
 }
 
 /** What is solved: V(s), or with an action Q(s, a). */
-interface Query extends Conditions {
+interface Query extends MpcQuery {
   state: number[];
   action?: number[];
   theta: readonly number[];
@@ -47,9 +46,10 @@ function nearest(
 ): MpcSolution | undefined {
   if (!window[index][kind]) return undefined;
   let best: MpcSolution | undefined, least = Infinity;
-  for (const entry of window.slice(Math.max(0, index - NEIGHBOURS), index + NEIGHBOURS + 1)) {
-    if (!entry[kind]) continue;
-    const { solution, theta: before } = entry[kind];
+  for (let i = Math.max(0, index - NEIGHBOURS); i <= index + NEIGHBOURS && i < window.length; i++) {
+    const solved = kind === "q" ? window[i].q : window[i].next;
+    if (!solved) continue;
+    const { solution, theta: before } = solved;
     const distance = reach(solution.gradient, before, theta) +
       reach(solution.stateGradient, solution.states[0], state) +
       reach(solution.actionGradient, solution.action, action);
@@ -67,25 +67,36 @@ export function valueEntry(
   scales: readonly number[],
 ): Sample | undefined {
   const entry = window[index], { state, action, cost, nextState, conditions, nextConditions } = entry.transition;
-  function refresh(kind: "q" | "next", query: Query, first?: MpcSolution): Solved | undefined {
+  function refresh(kind: "q" | "next", first?: MpcSolution): Solved | undefined {
     if (entry[kind]?.theta === theta) return entry[kind];
-    const solution = mpc.solve({ ...query, guess: nearest(window, index, kind, query) ?? first });
+    const isQ = kind === "q";
+    const query: Query = { state: isQ ? state : nextState, action: isQ ? action : undefined, theta, guess: first };
+    query.guess = nearest(window, index, kind, query) ?? first;
+    const solution = solveFor("value", mpc, Object.assign(query, isQ ? conditions : nextConditions));
     return solution.status === "converged" ? entry[kind] = { solution, theta } : undefined;
   }
-  const q = refresh("q", { ...conditions, state, action, theta }, entry.origin);
+  const q = refresh("q", entry.origin);
   if (!q) return undefined;
   entry.origin = undefined;
-  const next = refresh("next", { ...nextConditions, state: nextState, theta }, q.solution);
+  const next = refresh("next", q.solution);
   if (!next) return undefined;
-  const scaled = ({ gradient }: MpcSolution): number[] =>
-    scales.flatMap((scale, i) => scale > 0 ? [scale * gradient[i]] : []);
-  return {
-    ...entry.transition,
-    ...{ state: [...state], action: [...action], cost, nextState: [...nextState] },
+  function scaled({ gradient }: MpcSolution): number[] {
+    const entries = [];
+    for (let i = 0; i < scales.length; i++) if (scales[i] > 0) entries.push(scales[i] * gradient[i]);
+    return entries;
+  }
+  const sample: Sample = {
+    state: state.slice(),
+    action: action.slice(),
+    cost,
+    nextState: nextState.slice(),
     value: q.solution.value,
     gradient: scaled(q.solution),
     nextValue: next.solution.value,
     nextGradient: scaled(next.solution),
     error: cost + (mpc.problem.discount ?? 1) * next.solution.value - q.solution.value,
   };
+  if (conditions) sample.conditions = conditions;
+  if (nextConditions) sample.nextConditions = nextConditions;
+  return sample;
 }

@@ -14,6 +14,7 @@ import {
   own,
   readSignals,
   type Signals,
+  solveFor,
 } from "../../optimal_control/mod.ts";
 
 /** Options of {@link mpcController}. */
@@ -67,6 +68,7 @@ export function signalReader(problem: MpcProblem, given?: Signals): (reading: Re
   const signals = Object.keys(problem.model.signals ?? {});
   const forecasts = readSignals(signals, Infinity, given);
   const ahead = stepsAhead(problem);
+  if (signals.length === 0) return () => ({});
   return (reading, k) =>
     Object.fromEntries(signals.flatMap((name, i) => {
       const series = forecasts[i] ? ahead.map((steps) => entryAt(forecasts[i]!, k + steps)) : own(reading, name);
@@ -109,12 +111,12 @@ export function mpcController(mpc: Mpc, options: MpcControllerOptions = {}): Con
       const query = given.query!(reading, k);
       const measured = parameters.map((name, i) => isGiven[i] ? fixed[i] : own(reading, name) ?? fixed[i]);
       const theta = query?.theta ? readValues("parameter", query.theta, parameters, measured) : measured;
-      const known = { ...signalsAt(reading, k), ...query?.signals };
-      const result = mpc.solve({ state, guess: plan, earlier, ...query, theta, signals: known });
+      const signals = query?.signals ? { ...signalsAt(reading, k), ...query.signals } : signalsAt(reading, k);
+      const result = solveFor("action", mpc, Object.assign({ state, guess: plan, earlier }, query, { theta, signals }));
       [plan, age] = result.status === "converged" ? [result, 0] : [plan, age + 1];
       const action = result.status === "converged" ? result.action : plan?.inputs[age] ?? resting();
       if (earlier.push([...action]) > reach) earlier.shift();
-      return { action, ...notesOf(result) };
+      return Object.assign({ action }, notesOf(result));
     },
     tell({ action }): void {
       // A wrapper or the process may have applied something else.

@@ -19,7 +19,8 @@ export type Rows = readonly (readonly number[])[];
 
 /** The rates at fixed p. Each call returns new lists. */
 export interface Flow {
-  rates(y: number[]): number[];
+  /** It may write into a `spare` list of the same length, and return that. */
+  rates(y: number[], spare?: number[]): number[];
   /** ∂f/∂y, by rows. An entry that is not finite, as that of √y at 0, is given as 0. */
   slopes(y: number[]): number[][];
   /** ∂f/∂p, by rows. */
@@ -65,13 +66,13 @@ export function compileFlow(
   parameterCount: number,
   record: (g: Graph, y: Node[], p: Node[]) => Node[],
 ): (p: number[]) => Flow {
-  type Part = (y: number[], p: number[], doubt?: number[]) => number[];
+  type Part = (y: number[], p: number[], doubt?: number[], spare?: number[]) => number[];
   const given = 2 * n + parameterCount;
 
   function part(derive: (g: Graph, rates: Node[], y: Node[], p: Node[], doubts: Node[]) => Node[]): Part {
     let compiled: ReturnType<typeof compile> | undefined;
     let size = 0;
-    return (yValues, pValues, doubt) => {
+    return (yValues, pValues, doubt, spare) => {
       if (!compiled) {
         const g = new Graph();
         const y = g.variables("shared", 0, n);
@@ -85,7 +86,7 @@ export function compileFlow(
       if (doubt) memory.set(doubt, n);
       for (let i = 0; i < parameterCount; i++) memory[2 * n + i] = pValues[i];
       kernels[0](0);
-      const values = zeros(size - given);
+      const values = spare ?? zeros(size - given);
       for (let i = given; i < size; i++) values[i - given] = memory[i];
       return values;
     };
@@ -103,7 +104,7 @@ export function compileFlow(
   const rows = (flat: number[], width: number): number[][] =>
     indices.map((i) => flat.slice(i * width, (i + 1) * width));
   return (p) => ({
-    rates: (y) => rates(y, p),
+    rates: (y, spare) => rates(y, p, undefined, spare),
     slopes: (y) => rows(finite(slopes(y, p)), n),
     parameterSlopes: (y) => rows(parameterSlopes(y, p), parameterCount),
     rounding: (y, doubt) => finite(rounding(y, p, doubt)),

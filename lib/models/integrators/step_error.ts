@@ -38,21 +38,23 @@ function retrace(
 ): { y: number[]; moved: number[]; lastError: number[] } {
   const n = start.length;
   const y = start.slice();
-  const stage = zeros(n);
+  const before = y.slice();
+  const stage = y.slice();
   const moved = zeros(n);
   let rates = flow.rates(y);
   let k = rates;
+  const spare = rates.slice();
   let h = 0;
   for (let part = 0; part < count * parts.length; part++) {
-    const before = y.slice();
+    for (let i = 0; i < n; i++) before[i] = y[i];
     h = length * parts[part % parts.length];
     for (let s = 0; s < PLACES.length; s++) {
       for (let i = 0; i < n; i++) stage[i] = before[i] + PLACES[s] * h * k[i];
-      k = s === 0 ? rates : flow.rates(stage);
+      k = s === 0 ? rates : flow.rates(stage, spare);
       for (let i = 0; i < n; i++) y[i] += WEIGHTS[s] * h * k[i];
     }
     for (let i = 0; i < n; i++) moved[i] = Math.max(moved[i], Math.abs(y[i] - start[i]));
-    rates = flow.rates(y);
+    rates = flow.rates(y, rates);
   }
   // With the rates at the end in place of the last stage's, the method is of order 3.
   return { y, moved, lastError: k.map((rate, i) => WEIGHTS[3] * h * (rate - rates[i])) };

@@ -3,7 +3,7 @@
  * operations, and needs a warm-up; WebAssembly has neither trouble, and can work on two records at once.
  */
 import { type Graph, type Node, type Slot, ZERO } from "./graph.ts";
-import { ADDRESS_ZERO, type Body, CALL, F64, GET, IMPORTS, instantiate, LANES } from "./wasm.ts";
+import { ADDRESS_ZERO, type Body, CALL, F64, GET, IMPORTS, instantiate, LANES, loopOver } from "./wasm.ts";
 import { PAIRED, SCALAR, SET, unsigned, V128 } from "./wasm.ts";
 
 /** Nodes to compute, each with the offset in the record where it is stored. No routine reads what it writes. */
@@ -16,7 +16,17 @@ export interface Routine {
 }
 
 /** Runs a routine on the record at one index of the memory or, if it is paired, at two, which may be the same. */
-export type Kernel = (first: number, second?: number) => void;
+export interface Kernel {
+  (first: number, second?: number): void;
+  /** For {@link sweepOf}, in bytes. */
+  sweep?: (first: number, count: number, step: number) => void;
+}
+
+/** Runs a kernel on `count` records that lie `step` apart, in one call if it is compiled. */
+export function sweepOf(kernel: Kernel, first: number, count: number, step: number): void {
+  if (!kernel.sweep) { for (let k = 0; k < count; k++) kernel(first + k * step); }
+  else if (count > 0) kernel.sweep(BYTES * first, count, BYTES * step);
+}
 
 /** Long routines are cut into functions of this many operations, which keeps the time to compile them linear. */
 const PIECE = 10_000;
@@ -113,14 +123,15 @@ export function compile(
   { size, stride = 0 }: { size: number; stride?: number },
 ): { store: WebAssembly.Memory; memory: Float64Array; kernels: Kernel[] } {
   const scratch = new Scratch(size + size % 2), pieces = routines.map((routine) => emit(g, routine, stride, scratch));
-  const { store, functions } = instantiate(pieces.flat(), Math.ceil(BYTES * scratch.end / PAGE));
+  let placed = 0;
+  const loops = pieces.map(({ length }, r) => loopOver((placed += length) - length, length, routines[r].paired));
+  const { store, functions } = instantiate([...pieces.flat(), ...loops], Math.ceil(BYTES * scratch.end / PAGE));
   const memory = new Float64Array(store.buffer);
   for (const [value, offset] of scratch.constants) memory.fill(value, offset, offset + 2);
-  const kernels = pieces.map(({ length }): Kernel => {
-    const own = functions.splice(0, length);
-    return (first, second = first) => {
-      for (let j = 0; j < own.length; j++) own[j](BYTES * first, BYTES * second);
-    };
+  const kernels = functions.slice(placed).map((sweep): Kernel => {
+    const kernel = (first: number, second = first): void =>
+      sweep(BYTES * first, second === first ? 1 : 2, BYTES * (second - first));
+    return Object.assign(kernel, { sweep });
   });
   return { store, memory, kernels };
 }

@@ -64,11 +64,35 @@ const IMPORTS_OF_TWO = ["pow", "atan2"];
 /** The imported functions, in the order of their indices. The module's own functions follow them. */
 export const IMPORTS: readonly string[] = [...BORROWED, ...IMPORTS_OF_TWO];
 
-/** A function of two byte addresses, with `locals` further variables of one type. */
+/** A function of two byte addresses, with `locals` further variables of one type, or a loop over such functions. */
 export interface Body {
   type: number;
   locals: number;
   code: Uint8Array;
+  isLoop?: boolean;
+}
+
+const LOOP = [0x03, 0x40], END = 0x0b, REPEAT_IF = [0x0d, 0], SELECT = 0x1b, TEE = 0x22;
+const I32 = { type: 0x7f, constant: 0x41, greater: 0x4a, add: 0x6a, sub: 0x6b };
+
+/**
+ * A function of an address, a count and a step in bytes. It calls `length` of the module's functions, from the index
+ * `from` on, for each of those addresses or for each two. An odd one out is paired with itself.
+ */
+export function loopOver(from: number, length: number, paired = false): Body {
+  const [address, count, step, second] = [0, 1, 2, 3];
+  const next = [GET, address, GET, step, I32.add];
+  const other = paired ? [...next, GET, address, GET, count, I32.constant, 1, I32.greater, SELECT] : [GET, address];
+  const calls = Array.from(
+    { length },
+    (_, i) => [GET, address, GET, second, CALL, ...unsigned(IMPORTS.length + from + i)],
+  );
+  const code = [
+    ...[...LOOP, ...other, SET, second, ...calls.flat()],
+    ...[GET, second, GET, step, I32.add, SET, address],
+    ...[GET, count, I32.constant, paired ? 2 : 1, I32.sub, TEE, count, I32.constant, 0, I32.greater, ...REPEAT_IF, END],
+  ];
+  return { type: I32.type, locals: 1, code: new Uint8Array(code), isLoop: true };
 }
 
 type Bytes = ArrayLike<number>;
@@ -91,16 +115,23 @@ const text = (name: string): Uint8Array => sized(new TextEncoder().encode(name))
 export function instantiate(
   bodies: Body[],
   pages: number,
-): { store: WebAssembly.Memory; functions: ((first: number, second: number) => void)[] } {
+): { store: WebAssembly.Memory; functions: ((...numbers: number[]) => void)[] } {
   const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-  const types = [[0x60, 2, 0x7f, 0x7f, 0], [0x60, 1, F64, 1, F64], [0x60, 2, F64, F64, 1, F64]];
+  const types = [[0x60, 2, 0x7f, 0x7f, 0], [0x60, 1, F64, 1, F64], [0x60, 2, F64, F64, 1, F64], [
+    0x60,
+    3,
+    0x7f,
+    0x7f,
+    0x7f,
+    0,
+  ]];
   const imports = IMPORTS.map((name) => [...text("Math"), ...text(name), 0, IMPORTS_OF_TWO.includes(name) ? 2 : 1]);
   const sections: [number, Bytes[]][] = [
     [1, types],
     [2, [...imports, [...text("host"), ...text("memory"), 2, 1, ...unsigned(pages), ...unsigned(pages)]]],
-    [3, bodies.map(() => [0])],
+    [3, bodies.map(({ isLoop }) => [isLoop ? 3 : 0])],
     [7, bodies.map((_, i) => [...text(String(i)), 0, ...unsigned(IMPORTS.length + i)])],
-    [10, bodies.map(({ type, locals, code }) => sized(joined([[1, ...unsigned(locals), type], code, [0x0b]])))],
+    [10, bodies.map(({ type, locals, code }) => sized(joined([[1, ...unsigned(locals), type], code, [END]])))],
   ];
   const bytes = joined([
     [0, 97, 115, 109, 1, 0, 0, 0],
@@ -108,5 +139,5 @@ export function instantiate(
   ]);
   const host = { Math: Math as unknown as WebAssembly.ModuleImports, host: { memory } };
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), host);
-  return { store: memory, functions: bodies.map((_, i) => exports[i] as (first: number, second: number) => void) };
+  return { store: memory, functions: bodies.map((_, i) => exports[i] as (...numbers: number[]) => void) };
 }

@@ -1,5 +1,5 @@
 /** What the forms of the Riccati recursion have in common, and the plainest form. */
-import type { Graph, Kernel, Routine } from "../../numerics/mod.ts";
+import { type Graph, type Kernel, type Routine, sweepOf } from "../../numerics/mod.ts";
 import type { Layout } from "../solver/layout.ts";
 import type { Records } from "../solver/records.ts";
 import type { Stage } from "../solver/stage.ts";
@@ -7,8 +7,11 @@ import { lastBackward, unrolledBackward, unrolledForward } from "./riccati.ts";
 
 /** A way to the Newton step. */
 export interface Recursion {
-  /** Goes back, with `shift` added to the Hessian's diagonal, and says whether the problem is convex, if it can tell. */
-  factorise(shift: number, pinned: boolean): boolean | undefined;
+  /**
+   * Goes back, with `shift` added to the Hessian's diagonal, and says whether the problem is convex, if it can tell. It may
+   * keep what it last found for the stages after `from`.
+   */
+  factorise(shift: number, pinned: boolean, from?: number): boolean | undefined;
   /** Goes forward, once after a factorisation that found it convex, and leaves the step in the records. */
   substitute(): void;
 }
@@ -36,13 +39,20 @@ export function sweepBack(
   shift: number,
   pinned: boolean,
   least = 0,
+  from = space.horizon,
 ): boolean {
   const { memory, at, horizon, emphasis } = space;
   memory[at.shift] = shift * emphasis[horizon];
-  last(space.record(horizon));
-  for (let k = horizon - 1; k >= (pinned ? 1 : 0); k--) {
-    memory[at.shift] = shift * emphasis[k];
-    path(space.record(k));
+  if (from === horizon) last(space.record(horizon));
+  const start = Math.min(from, horizon - 1), end = pinned ? 1 : 0;
+  // With no shift all stages are alike, and one call serves them.
+  const isSwept = shift === 0 && path.sweep !== undefined;
+  if (isSwept) sweepOf(path, space.record(start), start + 1 - end, -space.stride);
+  for (let k = start; k >= end; k--) {
+    if (!isSwept) {
+      memory[at.shift] = shift * emphasis[k];
+      path(space.record(k));
+    }
     if (!(memory[space.record(k) + at.pivot] > least * emphasis[k])) return false;
   }
   if (pinned) memory.fill(0, at.first + at.gain, at.first + at.gain + at.nu * (at.nx + 1));
@@ -52,16 +62,16 @@ export function sweepBack(
 /** Runs the steps forward. */
 export function sweepForward(space: Records, [path, last]: readonly Kernel[]): void {
   const { memory, at, horizon } = space;
-  for (let k = 0; k < horizon; k++) path(space.record(k));
+  sweepOf(path, space.record(0), horizon, space.stride);
   last(space.record(horizon));
-  memory.fill(0, at.first + at.costateStep, at.first + at.costateStep + at.nx); // No equation gives x₀.
+  for (let i = 0; i < at.nx; i++) memory[at.first + at.costateStep + i] = 0; // No equation gives x₀.
 }
 
 /** The recursion that has these steps: back and then forward, each for a stage before the last and for the last. */
 export function recursionOf(space: Records, steps: readonly Kernel[]): Recursion {
   const backward = steps.slice(0, 2), forward = steps.slice(2);
   return {
-    factorise: (shift, pinned) => sweepBack(space, backward, shift, pinned),
+    factorise: (shift, pinned, from) => sweepBack(space, backward, shift, pinned, 0, from),
     substitute: () => sweepForward(space, forward),
   };
 }

@@ -74,12 +74,14 @@ export class Barrier {
   readonly #soft: PlacedRow[];
   /** The pairs of the hard rows, of the soft rows, and of the soft rows' excesses; and the emphasis of each. */
   readonly #pairs: Int32Array;
-  readonly #weights: Float64Array;
-  readonly #hardCount: number;
+  readonly weights: Float64Array;
+  /** How many rows are hard inequalities, which come first, and how many are those or soft. */
+  readonly hardCount: number;
+  readonly inequalityCount: number;
   /** For each row that counts: where its fields are, its place among the problem's rows, and its scale. */
-  readonly #places: Int32Array;
+  readonly places: Int32Array;
   readonly #indices: Int32Array;
-  readonly #scales: Float64Array;
+  readonly scales: Float64Array;
   readonly #equalities: Int32Array;
   readonly #equalityWeights: Float64Array;
   readonly #idle: Int32Array;
@@ -95,12 +97,13 @@ export class Barrier {
     this.rows = [...hard, ...soft, ...equality];
     this.#memory = space.memory;
     this.#soft = soft;
-    this.#places = column(this.rows, ({ at }) => at);
+    this.places = column(this.rows, ({ at }) => at);
     this.#indices = column(this.rows, ({ index }) => index);
-    this.#scales = new Float64Array(this.rows.length);
-    this.#hardCount = hard.length;
+    this.scales = new Float64Array(this.rows.length);
+    this.hardCount = hard.length;
+    this.inequalityCount = hard.length + soft.length;
     this.#pairs = column(pairs, ({ at }) => at);
-    this.#weights = emphasisOf(pairs);
+    this.weights = emphasisOf(pairs);
     this.#equalities = column(equality, ({ at }) => at);
     this.#equalityWeights = emphasisOf(equality);
     this.#idle = column(idle, ({ at }) => at);
@@ -113,8 +116,8 @@ export class Barrier {
   /** Silences the idle rows, and sets the rows' scales and penalties for the scales in force. */
   prepare(): void {
     const m = this.#memory, { discounts, emphasis, scales } = this.space, factor = 1 / scales.cost;
-    for (let i = 0; i < this.#places.length; i++) {
-      m[this.#places[i] + PER_SCALE] = 1 / (this.#scales[i] = scales.rows[this.#indices[i]]);
+    for (let i = 0; i < this.places.length; i++) {
+      m[this.places[i] + PER_SCALE] = 1 / (this.scales[i] = scales.rows[this.#indices[i]]);
     }
     for (const at of this.#idle) {
       m[at + SLACK] =
@@ -147,13 +150,13 @@ export class Barrier {
   /** Chooses slacks for the rows' present values, and multipliers on the central path: for all, or where there is none. */
   centre(mu: number, onlyMissing = false): void {
     const m = this.#memory;
-    for (let i = 0; i < this.#hardCount + this.#soft.length; i++) {
-      const at = this.#pairs[i], g = m[at + VALUE], target = mu * this.#weights[i];
-      if (i < this.#hardCount) {
+    for (let i = 0; i < this.inequalityCount; i++) {
+      const at = this.#pairs[i], g = m[at + VALUE], target = mu * this.weights[i];
+      if (i < this.hardCount) {
         if (onlyMissing && m[at + DUAL] > 0 && m[at + SLACK] > 0) continue;
         const inside = this.rows[i].row.variable >= 0 && g < 0; // A bound keeps s = −g, so it is never crossed.
-        const least = this.allowance > 0 ? Math.sqrt(mu) * this.#scales[i] : 0; // A restored plan can lie on its bounds.
-        m[at + SLACK] = inside ? Math.max(-g, least) : Math.max(Math.abs(g), LEAST_SLACK * this.#scales[i]);
+        const least = this.allowance > 0 ? Math.sqrt(mu) * this.scales[i] : 0; // A restored plan can lie on its bounds.
+        m[at + SLACK] = inside ? Math.max(-g, least) : Math.max(Math.abs(g), LEAST_SLACK * this.scales[i]);
         m[at + DUAL] = target / m[at + SLACK];
         continue;
       }
@@ -169,12 +172,27 @@ export class Barrier {
     if (!onlyMissing) { for (const at of this.#equalities) m[at + DUAL] = 0; }
   }
 
+  /** Puts each pair whose multiplier the active-set method left at zero on the central path. */
+  enter(mu: number): void {
+    const m = this.#memory, pairs = this.#pairs, { hardCount, inequalityCount } = this;
+    for (let i = 0; i < pairs.length; i++) {
+      const at = pairs[i], isExcess = i >= inequalityCount;
+      if (m[at + DUAL] !== 0 || !(m[at + SLACK] > 0)) continue;
+      m[at + SLACK] = Math.max(m[at + SLACK], Math.sqrt(mu) * this.scales[isExcess ? i - this.#soft.length : i]);
+      m[at + DUAL] = mu * this.weights[i] / m[at + SLACK];
+      if (i < hardCount) continue;
+      // A soft row's two multipliers add up to ω. Where they cannot, both are left for `centre` to choose.
+      const other = at + DUAL + (isExcess ? -EXCESS : EXCESS);
+      if (m[other] > 2 * m[at + DUAL]) m[other] -= m[at + DUAL];
+    }
+  }
+
   /** Clears the pair of each bound that is not where an earlier solution had it, and says whether that changes the plan. */
   forgetMovedBounds(): boolean {
-    const m = this.#memory, places = this.#places, firstEquality = this.#hardCount + this.#soft.length;
+    const m = this.#memory, places = this.places, firstEquality = this.inequalityCount;
     let matters = false;
     for (let i = 0; i < places.length; i++) {
-      const at = places[i], scale = this.#scales[i], g = m[at + VALUE], s = m[at + SLACK];
+      const at = places[i], scale = this.scales[i], g = m[at + VALUE], s = m[at + SLACK];
       const isMoved = s > 0 || i >= firstEquality ? Math.abs(g + s) > MOVED * scale : m[at + DUAL] !== 0;
       if (!isMoved || this.rows[i].row.variable < 0) continue;
       matters ||= i >= firstEquality || g >= 0 || m[at + DUAL] * scale > s / scale;
@@ -187,9 +205,9 @@ export class Barrier {
   loosen(mu: number): void {
     const m = this.#memory;
     for (let i = 0; i < this.#pairs.length; i++) {
-      const at = this.#pairs[i], target = mu * this.#weights[i], isHard = i < this.#hardCount;
+      const at = this.#pairs[i], target = mu * this.weights[i], isHard = i < this.hardCount;
       if (m[at + SLACK] * m[at + DUAL] >= target) continue;
-      const scale = this.#scales[i < this.#hardCount + this.#soft.length ? i : i - this.#soft.length];
+      const scale = this.scales[i < this.inequalityCount ? i : i - this.#soft.length];
       if (isHard && m[at + DUAL] * scale < m[at + SLACK] / scale) {
         m[at + SLACK] = Math.max(m[at + SLACK], Math.sqrt(mu) * scale);
         m[at + DUAL] = target / m[at + SLACK];
@@ -199,7 +217,7 @@ export class Barrier {
 
   /** With the slacks a share α along their step: the summed and the worst scaled residual, and the penalties plus the barrier. */
   measure(mu: number, alpha: number): void {
-    const m = this.#memory, pairs = this.#pairs, weights = this.#weights, rowCount = pairs.length - this.#soft.length;
+    const m = this.#memory, pairs = this.#pairs, weights = this.weights, rowCount = pairs.length - this.#soft.length;
     let total = 0, worst = 0, cost = 0, product = 1;
     for (let i = 0; i < pairs.length; i++) {
       const at = pairs[i], s = alpha === 0 ? m[at + SLACK] : m[at + SLACK] + alpha * m[at + SLACK_STEP];
@@ -211,7 +229,7 @@ export class Barrier {
       }
       if (i >= rowCount) continue;
       let excess = 0, allowed = this.allowance;
-      if (i >= this.#hardCount) {
+      if (i >= this.hardCount) {
         allowed = 0;
         excess = m[at + EXCESS + SLACK] + (alpha === 0 ? 0 : alpha * m[at + EXCESS + SLACK_STEP]);
         cost += m[at + PENALTY] * excess;
@@ -237,14 +255,14 @@ export class Barrier {
 
   /** The largest product of a pair, its largest distance from μ, and the mean scaled multiplier. */
   measureGap(mu: number): void {
-    const m = this.#memory, pairs = this.#pairs, weights = this.#weights;
+    const m = this.#memory, pairs = this.#pairs, weights = this.weights;
     const rowCount = pairs.length - this.#soft.length;
     let gap = 0, offCentre = 0, duals = 0;
     for (let i = 0; i < pairs.length; i++) {
       const product = m[pairs[i] + SLACK] * m[pairs[i] + DUAL], distance = Math.abs(product - mu * weights[i]);
       if (product > gap) gap = product;
       if (distance > offCentre) offCentre = distance;
-      if (i < rowCount) duals += m[pairs[i] + DUAL] * this.#scales[i];
+      if (i < rowCount) duals += m[pairs[i] + DUAL] * this.scales[i];
     }
     this.gap = gap;
     this.offCentre = offCentre;
@@ -253,13 +271,13 @@ export class Barrier {
 
   /** Sets W and e. */
   linearise(mu: number): void {
-    const m = this.#memory, pairs = this.#pairs, weights = this.#weights;
-    for (let i = 0; i < this.#hardCount; i++) {
+    const m = this.#memory, pairs = this.#pairs, weights = this.weights;
+    for (let i = 0; i < this.hardCount; i++) {
       const at = pairs[i];
       m[at + STIFFNESS] = m[at + DUAL] / m[at + SLACK];
-      m[at + OFFSET] = m[at + VALUE] - this.allowance * this.#scales[i] + mu * weights[i] / m[at + DUAL];
+      m[at + OFFSET] = m[at + VALUE] - this.allowance * this.scales[i] + mu * weights[i] / m[at + DUAL];
     }
-    for (let i = this.#hardCount; i < this.#hardCount + this.#soft.length; i++) {
+    for (let i = this.hardCount; i < this.inequalityCount; i++) {
       const at = pairs[i], y = m[at + DUAL], rest = m[at + EXCESS + DUAL];
       m[at + STIFFNESS] = 1 / (m[at + SLACK] / y + m[at + EXCESS + SLACK] / rest);
       m[at + OFFSET] = m[at + VALUE] + mu * weights[i] * (1 / y - 1 / rest);
@@ -276,12 +294,12 @@ export class Barrier {
    * With the barrier's W, the first round off what remains of the Hessian, and the others still bend it.
    */
   sharpen(stiffness: number): void {
-    const m = this.#memory, places = this.#places, rowCount = this.#hardCount + this.#soft.length;
+    const m = this.#memory, places = this.places, rowCount = this.inequalityCount;
     for (let i = 0; i < places.length; i++) {
-      const at = places[i], weight = i < rowCount ? this.#weights[i] : this.#equalityWeights[i - rowCount];
+      const at = places[i], weight = i < rowCount ? this.weights[i] : this.#equalityWeights[i - rowCount];
       const unit = weight * m[at + PER_SCALE] * m[at + PER_SCALE], least = ACTIVE * unit;
       const isActive = i >= rowCount || m[at + DUAL] > least * m[at + SLACK] &&
-          (i < this.#hardCount || m[at + EXCESS + DUAL] > least * m[at + EXCESS + SLACK]);
+          (i < this.hardCount || m[at + EXCESS + DUAL] > least * m[at + EXCESS + SLACK]);
       m[at + STIFFNESS] = isActive ? stiffness * unit : 0;
     }
   }
@@ -291,8 +309,8 @@ export class Barrier {
    * times the products of a row's distance from zero and its multiplier. A distance within the tolerance counts as none.
    */
   inspect(scales: Float64Array, tolerance: number, perGap: number): number {
-    const m = this.#memory, places = this.#places, indices = this.#indices, hardCount = this.#hardCount;
-    const rowCount = hardCount + this.#soft.length;
+    const m = this.#memory, places = this.places, indices = this.#indices, hardCount = this.hardCount;
+    const rowCount = this.inequalityCount;
     let worst = 0;
     // One path serves every kind of row, since a branch that is seldom taken makes V8 discard its compiled code.
     for (let i = 0; i < places.length; i++) {
@@ -309,13 +327,13 @@ export class Barrier {
 
   /** From Δw: the pairs' steps, the longest shares of them that keep 1 − τ of each member, and the cost's slope. */
   recover(mu: number, tau: number): void {
-    const m = this.#memory, pairs = this.#pairs, weights = this.#weights, rowCount = pairs.length - this.#soft.length;
+    const m = this.#memory, pairs = this.#pairs, weights = this.weights, rowCount = pairs.length - this.#soft.length;
     let primal = 1, dual = 1, slope = 0;
     for (let i = 0; i < pairs.length; i++) {
       const at = pairs[i], s = m[at + SLACK], y = m[at + DUAL], target = mu * weights[i];
       const dy = i < rowCount ? m[at + STIFFNESS] * (m[at + CHANGE] + m[at + OFFSET]) : -m[at - EXCESS + DUAL_STEP];
-      const ds = i < this.#hardCount
-        ? this.allowance * this.#scales[i] - (m[at + VALUE] + s) - m[at + CHANGE]
+      const ds = i < this.hardCount
+        ? this.allowance * this.scales[i] - (m[at + VALUE] + s) - m[at + CHANGE]
         : (target - s * dy) / y - s;
       m[at + SLACK_STEP] = ds;
       m[at + DUAL_STEP] = dy;

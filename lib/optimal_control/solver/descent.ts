@@ -1,5 +1,6 @@
 /** From one start to a checked solution: runs of the interior-point method, between which the scales are measured again. */
 import { readViolations, type Violation } from "../solution.ts";
+import { ActiveSet } from "./active_set.ts";
 import { Barrier, type Mode } from "./barrier.ts";
 import { iterate, lastBarrier, MOST_ALLOWED, type Run, type RunLimits } from "./interior_point.ts";
 import type { Question } from "./program.ts";
@@ -22,6 +23,9 @@ const LEEWAY = 30, STATED_LEEWAY = 3000;
 
 /** An earlier solution is of no use once the state has moved this many of its scales. */
 const TOO_FAR = 1e4;
+
+/** A solution near an earlier one is first checked with the derivatives at so few stages, which makes its scales finer. */
+const FEW_SAMPLES = 2;
 
 /** The scales are measured again after this many iterations, and at most so many times from one start. */
 const LEG = 100, MAX_LEGS = 40;
@@ -49,6 +53,7 @@ export class Descent {
   readonly #origin: Float64Array;
   readonly #firstSizes: Float64Array;
   #isCold = true;
+  readonly #activeSet: ActiveSet;
   readonly #barriers = new Map<string, Barrier>();
   /** The version of the timetable for which those were made. */
   #version = 0;
@@ -59,6 +64,7 @@ export class Descent {
     this.measured = new Scales(space.problem);
     [this.#origin, this.#firstSizes] = [space.scales.typical.slice(), space.scales.typical.slice()];
     this.memo = new Memo(space, this.#placed);
+    this.#activeSet = new ActiveSet(space);
   }
 
   barrier(aim: Mode["aim"] = "cost"): Barrier {
@@ -115,10 +121,10 @@ export class Descent {
   }
 
   /** Measures the scales that the present plan calls for, as a solution or as a start. */
-  #measure(as: "solution" | "start"): Scales {
+  #measure(as: "solution" | "start", samples?: number): Scales {
     const measured = this.measured;
     measured.all.set(this.space.scales.all);
-    this.survey.take();
+    this.survey.take(samples);
     if (as === "solution") measured.close(this.survey, this.tolerance, this.#isCold);
     else measured.open(this.survey, this.tolerance, false);
     return measured;
@@ -152,6 +158,15 @@ export class Descent {
     }
   }
 
+  /** The present plan's residual, in the scales that it calls for as a solution. */
+  #check(barrier: Barrier, samples?: number): number {
+    return optimalityError(barrier, this.survey, this.#measure("solution", samples), this.tolerance);
+  }
+
+  get #allowedError(): number {
+    return (this.space.problem.costScale ? STATED_LEEWAY : LEEWAY) * this.tolerance;
+  }
+
   /** Iterates until the plan passes the check, in at most so many iterations. */
   #converge(mu: number, most: number, lenient = false): Run {
     const { space, tolerance } = this, { scales } = space, barrier = this.barrier();
@@ -169,13 +184,13 @@ export class Descent {
       if (run.status === "not-finite") return run;
       if (run.status === "converged") {
         isSlow ||= run.isSlow;
-        const measured = this.#measure("solution"), error = optimalityError(barrier, this.survey, measured, tolerance);
-        if (error <= (space.problem.costScale ? STATED_LEEWAY : LEEWAY) * tolerance) {
+        const error = this.#check(barrier);
+        if (error <= this.#allowedError) {
           run.isSlow = isSlow;
           return run;
         }
         if (leg === MAX_LEGS) return { ...run, status: "stalled", kktResidual: error };
-        [mu, isMeasured] = [run.mu * this.#adopt(barrier, measured), true];
+        [mu, isMeasured] = [run.mu * this.#adopt(barrier, this.measured), true];
         continue;
       }
       if (this.iterations >= end) return { ...run, status: run.status === "stalled" ? run.status : "iteration-limit" };
@@ -209,6 +224,21 @@ export class Descent {
     return this.#converge(mu, most, lenient);
   }
 
+  /** Solves from an earlier solution by the active-set method, if that converges and passes the check. */
+  follow(memo: Float64Array, question: Question): Run | undefined {
+    const barrier = this.barrier();
+    if (this.memo.restore(memo, question) > LEEWAY) return undefined;
+    this.#isCold = false;
+    this.#prepare(barrier);
+    const kktResidual = this.#activeSet.follow(barrier, this.tolerance, this.budget - this.iterations);
+    const { iterations } = this.#activeSet;
+    this.iterations += iterations;
+    if (kktResidual === undefined) return undefined;
+    const passes = (samples?: number): boolean => this.#check(barrier, samples) <= this.#allowedError;
+    if (!passes(FEW_SAMPLES) && !passes()) return undefined;
+    return { status: "converged", iterations, kktResidual, mu: 0, isSlow: false, isConvex: iterations > 0 };
+  }
+
   /** Solves from an earlier solution, with the barrier raised to μ if that is given. One that is too far off is no start. */
   warm(memo: Float64Array, question: Question, most: number, mu?: number): Run | undefined {
     const { space } = this, barrier = this.barrier(), moved = this.memo.restore(memo, question);
@@ -216,6 +246,7 @@ export class Descent {
     this.#isCold = false;
     barrier.allowance = 0;
     this.#prepare(barrier);
+    barrier.enter(lastBarrier(space, this.tolerance));
     // At the last barrier parameter, a plan cannot follow a bound that has moved.
     if (barrier.forgetMovedBounds() && !mu) return undefined;
     barrier.centre(mu ?? lastBarrier(space, this.tolerance), true);

@@ -31,6 +31,8 @@ export interface Run {
   mu: number;
   /** Whether the last steps shrank only by a share each, as they do where the Hessian is singular. */
   isSlow: boolean;
+  /** Whether the last step is known to have needed no shift, with only the active rows held. */
+  isConvex?: boolean;
 }
 
 /** The last μ, as a share of the tolerance. */

@@ -85,6 +85,12 @@ export interface Corridor {
   max: Series;
 }
 
+/**
+ * A solution for its "action" has no multipliers and only the first two states, and may call a minimum strict that is not
+ * quite. One for its "value" also has only the first input, no excesses, and no estimate of the steps' error.
+ */
+export type Brevity = "action" | "value";
+
 /** What one solve is asked, in the model's units. */
 export interface Question {
   state: readonly number[];
@@ -94,6 +100,8 @@ export interface Question {
   held?: readonly number[];
   withGain?: boolean;
   withSensitivity?: boolean;
+  /** What is wanted of a warm solve. Default: everything. */
+  only?: Brevity;
   /** Each of the numbers that the stages are given. Default: there are none. */
   data?: readonly Series[];
   /** For each variable. A finite one needs a row. Default: the variables' own. */

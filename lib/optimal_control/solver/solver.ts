@@ -24,6 +24,8 @@ import type { Workspace } from "./workspace.ts";
 export interface Guess {
   memo?: unknown;
   plan?: () => Partial<Trajectory>;
+  /** Whether only the memo has the whole plan. */
+  isBrief?: boolean;
 }
 
 /** The iterations that a warm start gets at the last barrier parameter, and then at the raised one. */
@@ -132,14 +134,21 @@ export class Solver {
     return this.#recover();
   }
 
-  #solution({ kktResidual }: Run, isCold = true): MpcResult {
+  #solution({ kktResidual, isConvex }: Run, isCold = true): MpcResult {
     const { space } = this;
     const { iterations, memo } = this.#descent;
     const barrier = this.#descent.barrier();
-    const broken = readViolations(space, { rows: space.timetable.decided }, ALREADY_BROKEN);
+    const { decided } = space.timetable;
+    const broken = decided.length > 0 ? readViolations(space, { rows: decided }, ALREADY_BROKEN) : [];
     if (broken.length > 0) return infeasible(broken, iterations);
-    const convex = isStrict(barrier);
-    const solution = readSolution(space, this.#question, { kktResidual, iterations, memo: memo.save(), convex });
+    const only = isCold ? undefined : this.#question.only;
+    const convex = only && isConvex || isStrict(barrier);
+    const solution = readSolution(
+      barrier,
+      this.#question,
+      { kktResidual, iterations, memo: memo.save(), convex },
+      only,
+    );
     if (!convex) { // The run's scales may be too coarse to show a slight curvature.
       this.#descent.adoptMeasured();
       solution.convex = isStrict(barrier);
@@ -150,6 +159,7 @@ export class Solver {
     if (sensitivity) solution.sensitivity = sensitivity;
     const bad = solution.gradient.findIndex((entry) => !Number.isFinite(entry));
     if (!Number.isFinite(solution.value)) return notFinite("the initial cost", 0, iterations);
+    if (bad < 0 && only === "value") return solution;
     if (bad < 0) {
       const { survey: { spread }, measured: { lengths } } = this.#descent;
       this.measures.set(solution, { spread: listOf(spread), lengths: listOf(lengths), isCold });
@@ -173,7 +183,7 @@ export class Solver {
     const isCurved = !(space.stage(0).isQuadratic && space.stage(space.horizon).isQuadratic);
     const isFlat = !best.convex && (isCold && isCurved || isSaddle(this.#descent.barrier(), this.tolerance));
     if (!isCold && !isFlat && !run.isSlow) return best;
-    const { states, inputs } = best;
+    const { states, inputs } = this.#question.only ? readPlan(space) : best;
     const { cost } = space.scales;
     const across = isCurved && run.iterations > 0 ? carriedOn(space, inputs, PUSH, run.isSlow) : undefined;
     const nearby = [
@@ -215,16 +225,24 @@ export class Solver {
     return failures.sort((a, b) => rank(a) - rank(b))[0];
   }
 
+  #planOf({ memo, plan, isBrief }: Guess): Partial<Trajectory> {
+    if (!isBrief || !this.#descent.memo.fits(memo)) return plan?.() ?? {};
+    this.#descent.memo.restore(memo, this.#question);
+    return readPlan(this.space);
+  }
+
   #solveFrom(guess: Guess): MpcResult {
     const descent = this.#descent, question = this.#question;
     if (descent.memo.fits(guess.memo)) {
+      const followed = descent.follow(guess.memo, question);
+      if (followed) return this.#finish(followed, false);
       for (const [mu, most] of [[undefined, WARM_ITERATIONS], [LUKEWARM, LUKEWARM_ITERATIONS]] as const) {
         const run = descent.warm(guess.memo, question, most, mu);
         if (run?.status === "converged") return this.#finish(run, false);
       }
     }
     this.#firstRows = new Float64Array();
-    const plan = guess.plan?.() ?? {};
+    const plan = this.#planOf(guess);
     const held = { states: [question.state] };
     const first = plan.states || plan.inputs ? plan : held;
     const stirred = (share: number): Partial<Trajectory> => {
@@ -249,7 +267,7 @@ export class Solver {
     this.space.timetable.set(question);
     let best = this.#solveFrom(guess);
     if (starts > 1 && best.status !== "unbounded") {
-      this.#start({ states: [question.state], inputs: guess.plan?.().inputs });
+      this.#start({ states: [question.state], inputs: this.#planOf(guess).inputs });
       const { inputs } = readPlan(this.space), typical = this.space.scales.typical.slice(), random = seededRandom(seed);
       for (let start = 1; start < starts; start++) {
         descent.budget = descent.iterations + this.maxIterations;

@@ -36,9 +36,9 @@ export function restOf({ min, max, guess }: Omit<Variable, "name">, room = 0): n
 
 /** Writes what is given: θ, the first state, and the first action if it is pinned. */
 function setGiven({ memory, at }: Workspace, { state, theta, action = [] }: Question): void {
-  memory.set(theta, at.theta);
-  memory.set(state, at.first + at.point);
-  memory.set(action, at.first + at.point + at.nx);
+  for (let i = 0; i < theta.length; i++) memory[at.theta + i] = theta[i];
+  for (let i = 0; i < state.length; i++) memory[at.first + at.point + i] = state[i];
+  for (let i = 0; i < action.length; i++) memory[at.first + at.point + at.nx + i] = action[i];
 }
 
 /** Sets the collocation unknowns of stage k to the state of that stage, or of another. */
@@ -156,10 +156,15 @@ export function simulate(space: Workspace, imply?: Question["imply"]): void {
   }
 }
 
+/** Small memos share a buffer of about so many numbers, since a buffer takes as long to make as a small Newton step. */
+const SLAB = 2048;
+
 /** Saves and restores all that a warm start needs. */
 export class Memo {
   /** The indices of the variables and the multipliers. */
   readonly #indices: Int32Array;
+  #slab = new ArrayBuffer(0);
+  #used = 0;
 
   constructor(readonly space: Workspace, placed: readonly PlacedRow[]) {
     const { at } = space, indices: number[] = [];
@@ -176,9 +181,15 @@ export class Memo {
   /** The solver's state, and after it the scales. */
   save(): Float64Array {
     const indices = this.#indices, { memory, scales } = this.space;
-    const memo = new Float64Array(indices.length + scales.all.length);
+    const length = indices.length + scales.all.length;
+    if (8 * length > this.#slab.byteLength - this.#used) {
+      this.#slab = new ArrayBuffer(8 * length * Math.max(1, Math.floor(SLAB / length)));
+      this.#used = 0;
+    }
+    const memo = new Float64Array(this.#slab, this.#used, length);
+    this.#used += 8 * length;
     for (let i = 0; i < indices.length; i++) memo[i] = memory[indices[i]];
-    memo.set(scales.all, indices.length);
+    for (let i = indices.length; i < length; i++) memo[i] = scales.all[i - indices.length];
     return memo;
   }
 

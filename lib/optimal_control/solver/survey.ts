@@ -63,7 +63,7 @@ export class Survey {
   #low = NaN;
   #high = NaN;
   /** How far apart in memory the stages of the sample are. */
-  readonly #skip: number;
+  #skip = 0;
   readonly #byRow: Float64Array[];
   readonly #H: Entry[];
   readonly #costGradient: Entry[];
@@ -77,9 +77,6 @@ export class Survey {
     [this.dynamicsTerms, this.stiffness] = zeros(2, at.nx);
     this.#byRow = zeros(4, problem.rows.length);
     [this.rowTerms, this.rowSize, this.rowForce, this.violation] = this.#byRow;
-    // In a chain of futures, the sample must not fall on the same step of each.
-    const period = Math.min(problem.steps + 1, horizon);
-    this.#skip = space.stride * (period * Math.floor(horizon / period / SAMPLES) + Math.ceil(period / SAMPLES));
     this.firstMagnitude = new Float64Array(n);
     this.isPriced = new Uint8Array(n);
     const indices = new Map(problem.rows.map((row, index) => [row, index]));
@@ -180,10 +177,13 @@ export class Survey {
     this.#high = low <= high ? high : 0;
   }
 
-  /** Surveys the present plan. */
-  take(): void {
+  /** Surveys the present plan, with its derivatives at the first stage and about so many more. */
+  take(samples = SAMPLES): void {
     const { space, spread, magnitude, force, curvature, gradientTerms, dynamicsTerms, rowTerms, isPriced } = this;
     const { at, horizon, problem } = space, price = space.scales.cost;
+    // In a chain of futures, the sample must not fall on the same step of each.
+    const period = Math.min(problem.steps + 1, horizon);
+    this.#skip = space.stride * (period * Math.floor(horizon / period / samples) + Math.ceil(period / samples));
     for (let i = 0; i < spread.length; i++) {
       const from = space.firstFree(i), to = space.endOfFree(i);
       this.#extremes(at.point + i, 0, to);

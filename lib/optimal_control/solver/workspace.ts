@@ -1,5 +1,5 @@
 /** A compiled problem: its memory, and the sweeps over its stages. No sweep allocates. */
-import { compile, Graph, type Kernel, type Node } from "../../numerics/mod.ts";
+import { compile, Graph, type Kernel, type Node, sweepOf } from "../../numerics/mod.ts";
 import { planLooped } from "../riccati/looped_riccati.ts";
 import { planUnrolled, type Recursion } from "../riccati/recursion.ts";
 import { padded } from "../riccati/riccati_loops.ts";
@@ -111,9 +111,10 @@ export class Workspace {
     );
     this.#latest = this.#whole;
     this.timetable = new Timetable(this);
+    const initials = memory.subarray(at.first + initial, at.first + initial + 1 + nx + np);
     this.#initialCost = (): Float64Array => {
       initialCost(at.first);
-      return memory.subarray(at.first + initial, at.first + initial + 1 + nx + np);
+      return initials;
     };
   }
 
@@ -143,9 +144,9 @@ export class Workspace {
 
   /** Runs a routine on every stage, two at a time. */
   evaluate(sweep: Sweep): void {
-    const [path, last] = this.#kernels[sweep], N = this.horizon;
-    for (let k = 0; k < N; k += 2) path(this.record(k), this.record(Math.min(k + 1, N - 1)));
-    last(this.record(N));
+    const kernels = this.#kernels[sweep];
+    sweepOf(kernels[0], this.record(0), this.horizon, this.stride);
+    kernels[1](this.record(this.horizon));
     if (sweep === "derivatives") this.#forgiveGiven();
   }
 
@@ -172,13 +173,14 @@ export class Workspace {
 
   /**
    * The backward recursion, with `shift` added to the Hessian's diagonal. It says whether the step's problem is convex.
-   * Only with `whole` is the gain that it leaves sure to be the whole model's.
+   * Only with `whole` is the gain that it leaves sure to be the whole model's. If the rows of the later stages are
+   * as they were in the latest factorisation, and that was convex, it may begin at the stage `from`.
    */
-  factorise(shift: number, whole = false): boolean {
+  factorise(shift: number, whole = false, from = this.horizon): boolean {
     const { pinned } = this;
     const verdict = whole ? undefined : this.#split?.factorise(shift, pinned);
     this.#latest = verdict === undefined ? this.#whole : this.#split!;
-    return verdict ?? this.#whole.factorise(shift, pinned)!;
+    return verdict ?? this.#whole.factorise(shift, pinned, this.#split ? this.horizon : from)!;
   }
 
   /** The forward recursion, which leaves the step in the records. */
