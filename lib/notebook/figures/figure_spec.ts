@@ -37,10 +37,13 @@ export interface Series {
 
 /** A quantity over the plane, drawn under a panel's series. */
 export interface Surface {
-  x: ArrayLike<number>;
-  y: ArrayLike<number>;
+  /** Cells may have names in place of numbers. Named rows run from the top down, as in a table. */
+  x: ArrayLike<number> | readonly string[];
+  y: ArrayLike<number> | readonly string[];
   /** A row for each y, with a value for each x. NaN leaves a gap. */
   z: readonly ArrayLike<number>[];
+  /** A text in each cell, in the same rows. */
+  labels?: readonly (readonly string[])[];
   /** What z measures. Coloured cells share one scale throughout a figure. */
   scale: Axis;
   /** Default "cells". */
@@ -149,7 +152,7 @@ function checkSeries(series: Series): void {
 }
 
 function checkSurface(surface: Surface): void {
-  checkKeys("field of a surface", surface, ["x", "y", "z", "scale", "style"]);
+  checkKeys("field of a surface", surface, ["x", "y", "z", "labels", "scale", "style"]);
   checkAxis("surface's scale", surface.scale);
   if (surface.scale.log) throw new RangeError("A surface has no logarithmic scale; give the logarithms as z");
   checkChoice("style of a surface", surface.style ?? "cells", ["cells", "contours"]);
@@ -157,6 +160,10 @@ function checkSurface(surface: Surface): void {
   checkList('"y" of the surface', surface.y);
   checkList('"z" of the surface', surface.z, surface.y.length);
   surface.z.forEach((row) => checkList('A row in "z" of the surface', row, surface.x.length));
+  if (!surface.labels) return;
+  if (surface.style === "contours") throw new TypeError('Contours have no cells for "labels"; give the style "cells"');
+  checkList('"labels" of the surface', surface.labels, surface.y.length);
+  surface.labels.forEach((row) => checkList('A row in "labels" of the surface', row, surface.x.length));
 }
 
 /** Checks a description, and returns its panels with their axes filled in. */

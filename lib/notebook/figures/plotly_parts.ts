@@ -26,15 +26,19 @@ function labelled({ labels }: Series, { mode }: { mode?: string }): object | und
     : undefined;
 }
 
-function toSurface({ x, y, z, scale, style = "cells" }: Surface, panel: number, first: boolean): Data {
-  const values = { x: Array.from(x), y: Array.from(y), z: z.map((row) => Array.from(row)) };
+function toSurface({ x, y, z, labels, scale, style = "cells" }: Surface, panel: number, first: boolean): Data {
+  const placed = (along: Surface["x"]): (number | string)[] =>
+    Array.from<number | string>(along).map((value) => typeof value === "string" ? toLabel(value) : value);
+  const values = { x: placed(x), y: placed(y), z: z.map((row) => Array.from(row)) };
   const common = {
     ...values,
     name: toLabel(axisTitle(scale)),
     xaxis: `x${axisSuffix(panel)}`,
     yaxis: `y${axisSuffix(panel)}`,
   };
-  if (style === "cells") return { ...common, type: "heatmap", coloraxis: "coloraxis" } as Data;
+  const texts = labels &&
+    { text: labels.map((row) => row.map(toLabel)), texttemplate: "%{text}", textfont: { size: 11, color: "#000000" } };
+  if (style === "cells") return { ...common, ...texts, type: "heatmap", coloraxis: "coloraxis" } as Data;
   const [start, end] = scale.range ?? [];
   const contours = {
     coloring: "none",
@@ -111,6 +115,8 @@ function toAxis(panel: FullPanel, side: "x" | "y"): object {
     ...(axis.log && { type: "log", ...logTicks(axis.range ?? extent([panel], side)) }),
     ...(axis.range && { range: axis.range.map((limit) => axis.log ? Math.log10(limit) : limit) }),
     ...(side === "x" && panel.series.some(({ x }) => typeof x[0] === "string") && { type: "category" }),
+    ...(typeof panel.surface?.[side][0] === "string" &&
+      { type: "category", dtick: 1, showgrid: false, ...side === "y" && { autorange: "reversed" } }),
   };
 }
 

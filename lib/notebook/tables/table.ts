@@ -76,12 +76,15 @@ export function formatTable(rows: readonly object[], options: TableOptions): For
   return { title, columns, values, cells, align, more };
 }
 
-/** A table with a row for each record. Put units in the field names, as in `"Oil (Sm³/h)"`. */
+/** A table with a row for each record. Put units in the field names, as in `"Oil (Sm³/h)"`. Text may have lines. */
 export function table(rows: readonly object[], options: TableOptions = {}): Displayable {
   const { title, columns, cells, align, more } = formatTable(rows, options);
   const head = columns.map((name, j) => markup`<th style="text-align:${align[j]}">${name}</th>`);
+  // Lines are never wrapped, so that they stay level with those of the cells beside them.
+  const styleOf = (cell: string, j: number): string =>
+    `text-align:${align[j]}${cell.includes("\n") ? ";white-space:pre" : ""}`;
   const body = cells.map((row) =>
-    markup`<tr>${row.map((cell, j) => markup`<td style="text-align:${align[j]}">${cell}</td>`)}</tr>`
+    markup`<tr>${row.map((cell, j) => markup`<td style="${styleOf(cell, j)}">${cell}</td>`)}</tr>`
   );
   const caption = title && markup`<p><strong>${title}</strong></p>`, rest = more && markup`<p>${more}</p>`;
   const html = markup`${caption}<table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table>${rest}`;

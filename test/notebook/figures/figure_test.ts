@@ -140,3 +140,11 @@ Deno.test("a picture has a WebGL line in SVG, and names a trace that it cannot d
   const svg = await toSvg({ data: [{ type: "scattergl", y }, { type: "scatter3d", x: y, y, z: y }], layout: {} });
   assert.match(svg, /class="js-line"[^]*traces of type scatter3d/);
 });
+
+Deno.test("a surface's cells may have names and labels, and then read like a table", () => {
+  const cells = { x: ["a", "b"], y: ["top"], z: [[1, NaN]], labels: [["one", ""]], scale: axes.y };
+  const { data: [trace], layout } = figure({ ...spec(), surface: cells });
+  assert.deepEqual([trace.x, trace.text], [["a", "b"], [["one", ""]]]);
+  assert.deepEqual([layout.xaxis.type, layout.yaxis.autorange], ["category", "reversed"]);
+  assert.throws(() => figure({ ...spec(), surface: { ...cells, labels: [["one"]] } }), /A row in "labels"/);
+});

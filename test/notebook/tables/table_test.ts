@@ -104,3 +104,8 @@ Deno.test("a table is saved as LaTeX, in which text stays text and formulas stay
   assert.equal(folder.read("long.tex").split("$1$").length, 301);
   await assert.rejects(saveTable(rows, `${folder.path}/t.csv`, { digits: 2 }), /options are for .tex/);
 });
+
+Deno.test("a table keeps the lines of a cell, and wraps only the other cells", () => {
+  const html = table([{ a: "one\ntwo", b: "three" }])[DISPLAY]()["text/html"];
+  assert.match(html, /white-space:pre">one\ntwo<\/td><td style="text-align:left">three/);
+});
