@@ -57,6 +57,7 @@ export {
   type SettlingOptions,
   withActuatorLimits,
   withDelay,
+  withHold,
   withNoise,
 } from "./loop/mod.ts";
 export {
@@ -198,6 +199,8 @@ export {
   type KktFit,
   type KktOptions,
   type PriorityFit,
+  regressionController,
+  type RegressionControllerOptions,
   type RegressionLevel,
   type RegressionProblem,
   type WeightedFit,

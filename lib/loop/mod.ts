@@ -1,5 +1,6 @@
 /** Processes, controllers, and the loop that runs one on the other. */
 export { functionProcess } from "./function_process.ts";
+export { withHold } from "./hold.ts";
 export {
   type Action,
   type Answer,
