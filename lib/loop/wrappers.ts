@@ -156,13 +156,15 @@ export interface ActuatorLimit {
   rate?: number;
   /** Where it stands before the first step. Default: wherever the first action wants it. */
   start?: number;
+  /** The standard deviation of where it lands, as a share of where it aims. It stays within its range. Default 0. */
+  miss?: number;
 }
 
 interface Positioned<State> extends Wrapping<State> {
   positions: (number | undefined)[];
 }
 
-/** Limits the range and the rate of inputs, by name. The controller is told what was applied. */
+/** Limits the range, the rate and the accuracy of inputs, by name. The controller is told what was applied. */
 export function withActuatorLimits<State, Step extends ProcessStep<State>>(
   process: Process<State, Step>,
   limits: Readonly<Record<string, ActuatorLimit>>,
@@ -172,14 +174,15 @@ export function withActuatorLimits<State, Step extends ProcessStep<State>>(
   const actuators = process.inputs.map((input) => {
     const { name } = input;
     const given = Object.hasOwn(limits, name) ? limits[name] : {};
-    checkKeys(`limit of "${name}"`, given, ["min", "max", "rate", "start"]);
+    checkKeys(`limit of "${name}"`, given, ["min", "max", "rate", "start", "miss"]);
     if (given.min !== undefined) checkNumber(`"min" of "${name}"`, given.min, { max: input.max });
     const min = withinLimits(input, given.min ?? -Infinity);
     if (given.max !== undefined) checkNumber(`"max" of "${name}"`, given.max, { min });
     const max = withinLimits(input, given.max ?? Infinity);
     if (given.rate !== undefined) checkNumber(`"rate" of "${name}"`, given.rate, { min: 0 });
     if (given.start !== undefined) checkNumber(`"start" of "${name}"`, given.start, { min, max });
-    return { name, min, max, rate: given.rate ?? Infinity, start: given.start };
+    if (given.miss !== undefined) checkNumber(`"miss" of "${name}"`, given.miss, { min: 0 });
+    return { name, min, max, rate: given.rate ?? Infinity, start: given.start, miss: given.miss };
   });
   const limited: Process<Positioned<State>, Wrapped<Step, Positioned<State>>> = {
     ...sameAs(process),
@@ -187,8 +190,9 @@ export function withActuatorLimits<State, Step extends ProcessStep<State>>(
     start: { inner: process.start, positions: actuators.map(({ start }) => start) },
     read: ({ inner }, context) => process.read(inner, context),
     step({ inner, positions: from }, action, context): Eventual<Wrapped<Step, Positioned<State>>> {
-      const positions = actuators.map(({ min, max, rate }, i) => {
-        const wanted = clamp(action[i], min, max);
+      const positions = actuators.map(({ min, max, rate, miss }, i) => {
+        const aim = clamp(action[i], min, max);
+        const wanted = miss ? clamp(aim * context.random.normal(1, miss), min, max) : aim;
         return clamp(wanted, (from[i] ?? wanted) - rate, (from[i] ?? wanted) + rate);
       });
       return after(

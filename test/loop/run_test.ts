@@ -85,6 +85,19 @@ Deno.test("withActuatorLimits() ramps to its limit", async () => {
   assert.deepEqual(steps.map(({ action }) => action[0]), [0.5, 1, 1.25, 1.25]);
 });
 
+Deno.test("an actuator misses by its share, stays within its range, and never opens by itself", async () => {
+  const applied = async (u) => {
+    const { steps } = await runLoop(withActuatorLimits(lag, { u: { miss: 0.1 } }), hold(u), { steps: 2000 });
+    assertClose(steps[0].next.x, 0.5 + steps[0].action[0], 1e-15);
+    return steps.map(({ action }) => action[0]);
+  };
+  const errors = (await applied(2)).map((u) => u - 2);
+  const moment = (power) => errors.reduce((total, error) => total + error ** power, 0) / errors.length;
+  assertClose([moment(1), Math.sqrt(moment(2))], [0, 0.2], 0.018); // Four standard errors of the mean.
+  assert.deepEqual([Math.max(...await applied(4)), Math.max(...await applied(0))], [4, 0]);
+  assert.throws(() => withActuatorLimits(lag, { u: { miss: -1 } }), /"miss" of "u"/);
+});
+
 Deno.test("settled() gives the steady state, in any unit and behind any dead time", async () => {
   for (const unit of [1e-6, 1, 1e9]) {
     for (const actions of [0, 30]) {
