@@ -11,15 +11,20 @@ export function vectorsOf(outline: Outline): string[] {
   return vectorsWith([...outline.summary, ...[...gas, ...lift].flatMap((name) => [`F${name}`, `W${name}`])]);
 }
 
-/** All before the SCHEDULE section, with the vectors added, and without FMTOUT, so that the results are binary. */
-export function headOf(outline: Outline): DeckText {
+/**
+ * All before the SCHEDULE section, with the vectors added, and without FMTOUT, so that the results are binary. `before`
+ * has text to put in front of the GRID and SUMMARY sections, where it ends RUNSPEC and SOLUTION.
+ */
+export function headOf(outline: Outline, before: { GRID?: string; SUMMARY?: string } = {}): DeckText {
   const end = outline.blocks.findIndex(({ name }) => name === "SCHEDULE");
   const head = outline.blocks.slice(0, end < 0 ? undefined : end).flatMap(({ name, passages: [first, ...rest] }) => [
+    name === "GRID" || name === "SUMMARY" ? before[name] ?? "" : "",
     name === "FMTOUT" ? { ...first, text: `-- ${first.text}` } : first,
     ...rest,
   ]);
   const vectors = vectorsOf(outline).map((name) => name[0] === "W" ? `${name}\n/\n` : `${name}\n`).join("");
-  return [...head, `${hasBlock(outline, "SUMMARY") ? "" : "SUMMARY\n"}-- Added by Setpoint.\n${vectors}`];
+  const opening = hasBlock(outline, "SUMMARY") ? "" : `${before.SUMMARY ?? ""}SUMMARY\n`;
+  return [...head, `${opening}-- Added by Setpoint.\n${vectors}`];
 }
 
 /** The deck as it stands, with the vectors added. */

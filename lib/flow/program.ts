@@ -13,8 +13,11 @@ export interface FlowProgram {
 const HOW_TO_INSTALL = 'On Debian and Ubuntu, install it with "sudo apt install libopm-simulators-bin"; for other ' +
   "systems see opm-project.org. Put flow on the path, or name the program in the variable SETPOINT_FLOW";
 
-/** Flow is an MPI program. Alone it needs no daemon, which would be slow to start and could outlive it. */
-export const WITHOUT_DAEMON = { OMPI_MCA_ess_singleton_isolated: "1" } as const;
+/**
+ * Flow is an MPI program. Alone it needs no daemon, which would be slow to start and could outlive it, and no search for
+ * a cluster's network, which takes longer than a step of a small deck.
+ */
+export const WITHOUT_DAEMON = { OMPI_MCA_ess_singleton_isolated: "1", OMPI_MCA_pml: "ob1" } as const;
 
 /** The program in the variable SETPOINT_FLOW, or else `flow` on the path. Nothing if that is not OPM Flow. */
 export async function findFlow(): Promise<FlowProgram | undefined> {

@@ -11,13 +11,15 @@ import type { FlowProgram } from "./program.ts";
 import type { Summary } from "./summary_files.ts";
 import type { FlowPoint } from "./worker.ts";
 
-/** The version of what a run stores. Runs are kept by this, by Flow's version and by the text of their deck. */
+/** The version of what a run stores. Runs are kept by this, by Flow's version and flags, and by their deck's text. */
 const RECORD_FORMAT = 1;
 
 /** Where Flow's runs are made and kept. */
 export interface FlowOptions extends BatchOptions {
   /** The folder in which runs are stored. Default `.setpoint-cache/flow` in the working folder. False stores none. */
   cache?: string | false;
+  /** More flags for Flow's command line, such as "--linear-solver=cpr". Default: none. */
+  flags?: readonly string[];
 }
 
 /** What holds for the options that are left out. */
@@ -26,10 +28,16 @@ export const FLOW_DEFAULTS: FlowOptions = {
   workers: "auto",
   slurm: false,
   timeout: undefined,
+  flags: [],
 };
 
 /** A report step's results by column, as `summaryTable` gives them. */
 export type Row = Record<string, number>;
+
+/** A summary as a row for each report step. */
+export function rowsIn({ columns, values }: Summary): Row[] {
+  return values.map((row) => Object.fromEntries(columns.map((name, c) => [name, row[c]])));
+}
 
 /** A finished run. */
 export interface FlowRun {
@@ -63,7 +71,10 @@ export class FlowRuns {
   #batches?: Promise<Batches>;
 
   constructor(readonly program: FlowProgram, readonly options: FlowOptions) {
-    const { cache, slurm } = options;
+    const { cache, slurm, flags = [] } = options;
+    if (!Array.isArray(flags) || !flags.every((flag) => typeof flag === "string" && flag.startsWith("--"))) {
+      throw new TypeError(`Option "flags" is ${describe(flags)}; give a list such as ["--linear-solver=cpr"]`);
+    }
     if (typeof cache === "string" || cache === false && !slurm) return;
     throw new TypeError(
       `Option "cache" is ${describe(cache)}; give a folder${slurm ? " that Slurm's nodes share" : ""}`,
@@ -102,17 +113,19 @@ export class FlowRuns {
     const points = new Map<string, FlowPoint>();
     const failures = new Map<string, string>();
     const keys: string[] = [];
+    const flags = [...this.options.flags ?? []];
     try {
       for (const { outline, text } of decks) {
         const whole = joinText(text);
-        const key = digest(whole + outline.files.filter((file) => existsSync(file)).map(digestPath).join());
+        const files = outline.files.filter((file) => existsSync(file)).map(digestPath);
+        const key = digest(whole + [...files, ...flags].join());
         const deck = join(scratch.path, key, "RUN.DATA");
         keys.push(key);
         if (this.#known.has(key)) this.reused++;
         if (this.#known.has(key) || points.has(key)) continue;
         await Deno.mkdir(dirname(deck));
         await Deno.writeTextFile(deck, whole);
-        points.set(key, { command: this.program.command, deck, vectors: vectorsOf(outline), key });
+        points.set(key, { command: this.program.command, deck, vectors: vectorsOf(outline), key, flags });
       }
       const outcomes = points.size === 0 ? [] : await batches.run([...points.values()], signal);
       [...points.keys()].forEach((key, n) => {
@@ -126,8 +139,7 @@ export class FlowRuns {
     }
     return keys.map((key, n) => {
       if (failures.has(key)) return flowError(failures.get(key)!, decks[n].text, decks[n].outline.path);
-      const { columns, values } = this.#known.get(key)!;
-      return { rows: values.map((row) => Object.fromEntries(columns.map((name, c) => [name, row[c]]))) };
+      return { rows: rowsIn(this.#known.get(key)!) };
     });
   }
 }

@@ -6,6 +6,12 @@ import { wholeDeck } from "./deck_text.ts";
 import { needFlow } from "./program.ts";
 import { FLOW_DEFAULTS, type FlowOptions, type FlowRun, FlowRuns } from "./runs.ts";
 
+/** Another future for a deck, with its files left as they are. */
+export interface OtherSchedule {
+  /** Keywords in the place of all from the deck's first TSTEP or DATES on. They need Flow. Default: the deck's own. */
+  schedule?: string;
+}
+
 /** A deck's run in Flow. */
 export interface FlowSimulation extends FlowRun, Pick<Outline, "title" | "units"> {
   /** Such as "flow 2022.10". */
@@ -18,10 +24,11 @@ export interface FlowSimulation extends FlowRun, Pick<Outline, "title" | "units"
  */
 export async function simulateWithFlow(
   path: string,
-  options: FlowOptions & { signal?: AbortSignal } = {},
+  options: FlowOptions & OtherSchedule & { signal?: AbortSignal } = {},
 ): Promise<FlowSimulation> {
-  const settings = withDefaults<typeof options>("simulateWithFlow", options, { ...FLOW_DEFAULTS, signal: undefined });
-  const outline = readOutline(path);
+  const defaults = { ...FLOW_DEFAULTS, schedule: undefined, signal: undefined };
+  const settings = withDefaults<typeof options>("simulateWithFlow", options, defaults);
+  const outline = readOutline(path, settings.schedule);
   const program = await needFlow();
   const [run] = await new FlowRuns(program, settings).run(
     [{ outline, text: wholeDeck(outline) }],

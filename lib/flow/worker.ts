@@ -4,7 +4,7 @@ import { WITHOUT_DAEMON } from "./program.ts";
 import { readSummary, type Summary } from "./summary_files.ts";
 
 /** What to run. The deck's folder is the run's own. */
-export type FlowPoint = { command: string; deck: string; vectors: string[]; key: string };
+export type FlowPoint = { command: string; deck: string; vectors: string[]; key: string; flags?: string[] };
 
 /** The last of Flow's errors, each of which runs up to a blank line. Failing that, its last lines. */
 function complaintIn(output: string): string {
@@ -15,23 +15,33 @@ function complaintIn(output: string): string {
   return (telling ?? output.trim().split(/\n\s*/).slice(-3).join("\n")).trim().slice(0, 2000);
 }
 
-/** Runs Flow on one thread, since runs go side by side. */
-export async function run({ command, deck, vectors, key }: FlowPoint): Promise<Summary & { key: string }> {
+/** Runs Flow on one thread, since runs go side by side. It writes its files in `results`, and leaves them there. */
+export async function runFlow(
+  { command, deck, vectors, flags = [] }: Omit<FlowPoint, "key">,
+  results: string,
+  stop?: AbortSignal,
+): Promise<Summary> {
   const folder = dirname(deck);
-  const results = join(folder, "results");
   const { success, code, signal, stdout, stderr } = await new Deno.Command(command, {
-    args: [deck, `--output-dir=${results}`, "--threads-per-process=1"],
+    args: [deck, `--output-dir=${results}`, "--threads-per-process=1", ...flags],
     cwd: folder,
     env: { ...WITHOUT_DAEMON, OMPI_MCA_orte_tmpdir_base: folder },
     stdin: "null",
+    signal: stop,
   }).output();
-  try {
-    if (success) return { key, ...readSummary(results, vectors) };
-  } finally {
-    await Deno.remove(results, { recursive: true }).catch(() => {}); // Flow may have failed before it made the folder.
-  }
+  if (success) return readSummary(results, vectors);
   const output = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes)).join("\n\n");
   const ending = signal ? `it was killed by ${signal}` : `it exited with code ${code}`;
   const complaint = complaintIn(output);
   throw new Error(/^Error: /m.test(output) ? complaint : [ending, complaint].filter(Boolean).join(": "));
+}
+
+/** A point of the sweep. */
+export async function run(point: FlowPoint): Promise<Summary & { key: string }> {
+  const results = join(dirname(point.deck), "results");
+  try {
+    return { key: point.key, ...await runFlow(point, results) };
+  } finally {
+    await Deno.remove(results, { recursive: true }).catch(() => {}); // Flow may have failed before it made the folder.
+  }
 }

@@ -74,6 +74,52 @@ Deno.test("a controller drives a deck in Flow by its readings, and the other wel
   assertClose(-run.cost / valueOf(await inFlow(typed), prices), 1, 1e-4);
 });
 
+Deno.test("restarts under another schedule, with a well shut at zero, follow the typed deck", flow, async () => {
+  const actions = [[3e4, 3e4], [0, 6e4], [0, 6e4], [1e4, 5e4]];
+  const typed = "TSTEP\n 10 /\nWELOPEN\n WET SHUT /\n/\nWELTARG\n DRY LIFT 6e4 /\n/\nTSTEP\n 2*10 /\n" +
+    "WELOPEN\n WET OPEN /\n/\nWELTARG\n WET LIFT 1e4 /\n DRY LIFT 5e4 /\n/\nTSTEP\n 10 /\n";
+  const expected = await inFlow(lift([/DATES[^]*/, typed]));
+  assert.deepEqual(expected.map((row) => row["WOPR:WET"] > 0), [true, false, false, true]);
+  assert.deepEqual((await simulateWithFlow(LIFT, { schedule: typed, cache: false })).rows, expected);
+  // This deck asks for a file of each step, and has no SUMMARY section for RESTART to stand before.
+  await withDeck(lift(["UNIFOUT", ""], [/SUMMARY\nFOPT\nFWCT/, ""]), async (path) => {
+    const vary = { "WET:lift": [0, 1e5], "DRY:lift": [0, 1e5] };
+    const process = await deckProcess(path, { vary, schedule: "TSTEP\n 4*10 /", restart: true, shutAtZero: true });
+    const states = [];
+    await runLoop(process, { ask: (_, { k }) => actions[k] }, { onStep: (_, state) => states.push(state) });
+    // A state can be left twice, and a copy of one has no restart file.
+    for (const from of [states[2], structuredClone(states[2])]) {
+      states.push((await process.step(from, actions[3])).state);
+    }
+    for (const { rows } of states.slice(3)) {
+      assert.deepEqual(rows.map(({ day }) => day), [10, 20, 30, 40]);
+      for (const name of ["FOPT", "WOPT:WET", "WOPR:WET", "WOPR:DRY", "FGLIR"]) {
+        // Flow solves each step to about this, and a restart begins its iterations elsewhere.
+        rows.forEach((row, k) => assertClose(row[name], expected[k][name], 1e-3 * expected[k][name], name));
+      }
+    }
+  });
+});
+
+Deno.test("flags reach Flow, and a run with other flags is not taken from the store", flow, async () => {
+  await withDeck(lift(SHORT), async (path, cache) => {
+    await simulateWithFlow(path, { cache });
+    await assert.rejects(simulateWithFlow(path, { cache, flags: ["--linear-solver=none"] }), /Flow failed/);
+    await assert.rejects(simulateWithFlow(path, { cache, flags: "--linear-solver=cpr" }), /"flags".*give a list/);
+  });
+});
+
+Deno.test("a restarted step that fails or takes too long says why", flow, async () => {
+  const step = async (options) => {
+    const process = await deckProcess(LIFT, { vary: { "WET:lift": [0, 1e5] }, restart: true, ...options });
+    await process.step(process.start, [1e4]);
+  };
+  await assert.rejects(step({ schedule: "\nWELOPNE\nTSTEP\n 1 /" }), /Option "schedule", line 2: .*WELOPNE/);
+  await assert.rejects(step({ timeout: 0.001 }), /time limit of 0.001 s/);
+  await assert.rejects(step({ slurm: true }), /"restart".*"slurm"/);
+  await assert.rejects(step({ engine: "setpoint" }), /"restart" needs OPM Flow/);
+});
+
 Deno.test("Flow's error has the file and the line of the user's own deck", flow, async () => {
   using folder = scratch({ "A.DATA": lift(["WELOPEN\n  LATE OPEN /\n/", "INCLUDE\n 'B.INC' /"]) });
   for (

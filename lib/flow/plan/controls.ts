@@ -23,6 +23,8 @@ export interface Control {
   fluid?: string;
   low: number;
   high: number;
+  /** Whether a value of 0 shuts the well. */
+  shuts?: boolean;
 }
 
 /** A value for each control, in each report step. */
@@ -152,21 +154,25 @@ function completed(record: WellRecord, controls: readonly Control[]): string {
 function keywordsFor(field: Field, controls: readonly Control[], values: readonly number[], k: number): string {
   let targets = "";
   let released = "";
+  const open = new Map<string, boolean>();
   controls.forEach((control, i) => {
     const target = targetIn(field, control, k);
     const setting = field.steps[k].wells.get(control.well)!;
     if (target) targets += retarget(setting, control.well, target, values[i]);
     if (target === "LIFT" && setting.liftOptimised) released += ` '${control.well}' NO /\n`;
+    if (target && control.shuts) open.set(control.well, values[i] !== 0 && open.get(control.well) !== false);
   });
-  return (released && `WLIFTOPT\n${released}/\n`) + (targets && `-- Set by Setpoint.\nWELTARG\n${targets}/\n`);
+  const states = [...open].map(([well, isOpen]) => ` '${well}' ${isOpen ? "OPEN" : "SHUT"} /\n`).join("");
+  return (released && `WLIFTOPT\n${released}/\n`) + (targets && `-- Set by Setpoint.\nWELTARG\n${targets}/\n`) +
+    (states && `WELOPEN\n${states}/\n`);
 }
 
 /**
- * The deck under a plan, for as many report steps as that has. The deck's own keywords all stay, and WELTARG follows
- * them, so a well keeps its other limits and its times of being shut.
+ * The text of each report step that a plan has. The deck's own keywords all stay, and WELTARG follows them, so a well
+ * keeps its other limits and its times of being shut.
  */
-export function plannedDeck(field: Field, controls: readonly Control[], plan: Plan): DeckText {
-  const schedule = plan.flatMap((values, k) => {
+export function plannedSteps(field: Field, controls: readonly Control[], plan: Plan): DeckText[] {
+  return plan.map((values, k) => {
     const { before, advance } = field.steps[k];
     const holds = before.length === 0 && values.every((value, i) => value === plan[k - 1][i]);
     return [
@@ -175,5 +181,9 @@ export function plannedDeck(field: Field, controls: readonly Control[], plan: Pl
       advance,
     ];
   });
-  return [...headOf(field.outline), ...schedule, "END\n"];
+}
+
+/** The deck under a plan, for as many report steps as that has. */
+export function plannedDeck(field: Field, controls: readonly Control[], plan: Plan): DeckText {
+  return [...headOf(field.outline), ...plannedSteps(field, controls, plan).flat(), "END\n"];
 }

@@ -138,8 +138,8 @@ export function marginOf({ stems }: Problem, rows: readonly Row[][], cap: Cap): 
   return (cap.most - flowIn(rows[cap.deck][cap.step], stems[cap.quantity], "R")) / sizeOf(cap);
 }
 
-function readField(path: string): Field {
-  const outline = readOutline(path);
+function readField(path: string, schedule?: string): Field {
+  const outline = readOutline(path, schedule);
   if (hasBlock(outline, "RESTART")) throw new RangeError(`${path} starts from a RESTART file; give the whole history`);
   const timeline = readTimeline(outline);
   if (timeline.steps.length === 0) throw new SyntaxError(`${path}: TSTEP or DATES is missing`);
@@ -192,13 +192,13 @@ function entriesOf(kind: "price" | "limit", values: object): [Quantity, number][
 }
 
 /** Reads the decks, and refuses all that can be known to fail without a run. */
-export function readProblem(decks: string | readonly string[], options: DeckProblem): Problem {
+export function readProblem(decks: string | readonly string[], options: DeckProblem & { schedule?: string }): Problem {
   const paths = typeof decks === "string" ? [decks] : decks;
   checkList("The list of decks", paths);
   const prices = entriesOf("price", options.prices!);
   const limits = entriesOf("limit", options.limits!);
   checkNumber("The discount", options.discount, { above: -1 });
-  const fields = paths.map(readField);
+  const fields = paths.map((path) => readField(path, options.schedule));
   const controls = fields.map((field) => findControls(field, options.vary, hasBlock(field.outline, "GAS")));
   checkAlike(fields, controls);
 

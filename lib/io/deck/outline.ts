@@ -76,10 +76,18 @@ function withFullPath(words: Words, keyword: Passage, files: string[]): Passage 
   return { ...line, text: `'${path}'${rest}` };
 }
 
-/** Reads a deck and its INCLUDE files, as far as is needed to change its wells and to run it elsewhere. */
-export function readOutline(path: string): Outline {
+/**
+ * Reads a deck and its INCLUDE files, as far as is needed to change its wells and to run it elsewhere. The text of a
+ * `schedule` takes the place of all from the deck's first TSTEP or DATES on.
+ */
+export function readOutline(path: string, schedule?: string): Outline {
   if (typeof path !== "string") throw new TypeError(`The deck's path is ${describe(path)}; give text`);
-  const words = new Words(path);
+  if (schedule !== undefined && typeof schedule !== "string") {
+    throw new TypeError(
+      `Option "schedule" is ${describe(schedule)}; give keywords as text, such as "TSTEP\\n 12*30 /"`,
+    );
+  }
+  let words = new Words(path);
   const outline: Outline = { path, title: "", units: "METRIC", blocks: [], summary: [], files: [] };
   const { blocks } = outline;
   let section = "RUNSPEC";
@@ -101,7 +109,10 @@ export function readOutline(path: string): Outline {
       if (closing.test(line.text.replace(/--.*/, ""))) closing = undefined;
     } else if (name === "END") break;
     else if (name === "ENDINC") words.closeFile();
-    else if (name === "SKIP" || name === "SKIP100") {
+    else if (schedule !== undefined && section === "SCHEDULE" && (name === "TSTEP" || name === "DATES")) {
+      words = new Words(path, [{ file: 'Option "schedule"', line: 1, text: schedule }]);
+      schedule = undefined;
+    } else if (name === "SKIP" || name === "SKIP100") {
       while (line && firstName(line.text) !== "ENDSKIP") line = words.line();
     } else if (name === "PATHS") {
       const keyword = new Keyword({ ...line, text: name, quoted: false, first: true, last: true }, words, () => false);
