@@ -26,6 +26,7 @@ import {
 import { countInWords, type Firmness, readFirmness, withRedraws } from "../runner/redraws/mod.ts";
 import { type Chapter, chooseChapters, longestFirst } from "../studies/papers/mod.ts";
 import { WORKERS } from "../sweep/mod.ts";
+import { findLacking } from "./needs.ts";
 import { redraw, type RedrawFlags, redrawsOf } from "./redraws.ts";
 import { cellSecondsOption, interruption, numberOption, prepareFolder, StatusLine } from "./terminal.ts";
 
@@ -120,7 +121,8 @@ async function reportStored(letters: string[], options: Options): Promise<void> 
 
 /**
  * Runs the papers' notebooks side by side, and adds each to the report as it ends. It fails if a cell fails or a claim
- * is missing. What it prints, and whether it fails, concern this run alone.
+ * is missing. One that needs an absent program goes in with its stored outputs. What it prints, and whether it fails,
+ * concern this run alone.
  */
 export async function reproduce(letters: string[], options: Options): Promise<void> {
   if (options.stored) return await reportStored(letters, options);
@@ -131,10 +133,10 @@ export async function reproduce(letters: string[], options: Options): Promise<vo
   const workers = workersOf(options);
   const redraws = await redrawsOf(options);
   const notebooks = await Promise.all(
-    longestFirst(chapters.flatMap(({ names }) => names)).map(async (name) => ({
-      name,
-      notebook: await readNotebook(join(NOTEBOOKS, name)),
-    })),
+    longestFirst(chapters.flatMap(({ names }) => names)).map(async (name) => {
+      const notebook = await readNotebook(join(NOTEBOOKS, name));
+      return { name, notebook, lacking: (await findLacking(notebook))?.name };
+    }),
   );
   const status = new StatusLine();
   const signal = interruption();
@@ -146,9 +148,16 @@ export async function reproduce(letters: string[], options: Options): Promise<vo
   const threads = Deno.env.get("SETPOINT_WORKERS") ||
     Math.min(Math.ceil(workers / Math.min(chapters.length, 2)), WORKERS.max);
   const env = { SETPOINT_NO_CACHE: "1", SETPOINT_WORKERS: String(threads) };
-  const ended = await mapSideBySide(notebooks, workers, async ({ name, notebook }) => {
+  const ended = await mapSideBySide(notebooks, workers, async ({ name, notebook, lacking }) => {
     const onCell = (cell: number, cells: number): void => status.update(name, cell, cells);
     const path = join(NOTEBOOKS, name);
+    if (lacking) {
+      const notRun = { ...circumstances, stored: true, lacking };
+      const run = { name, folder: dirname(path), execution: storedExecution(notebook), circumstances: notRun };
+      await report.add(run);
+      status.finish(name, `stored   ${name} (${lacking} was not found, so the report shows the stored run)`);
+      return [run];
+    }
     const execution = await executeNotebook(notebook, path, {
       cellSeconds,
       quick,

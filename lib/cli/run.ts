@@ -4,6 +4,7 @@ import { checkChoice, describe } from "../checks.ts";
 import { replaceOutput } from "../io/files/mod.ts";
 import { alignColumns } from "../notebook/tables/mod.ts";
 import { checkComputed, describeFailure, executeNotebook, readNotebook } from "../runner/mod.ts";
+import { findLacking } from "./needs.ts";
 import { cellSecondsOption, interruption, prepareFolder, StatusLine } from "./terminal.ts";
 
 interface Options {
@@ -29,6 +30,8 @@ export async function run(path: string, { parameter = [], quick, out, timeout, j
   const status = new StatusLine();
   const signal = interruption();
   const notebook = await readNotebook(path);
+  const lacking = await findLacking(notebook);
+  if (lacking) throw new RangeError(`${path} needs ${lacking.name}, which was not found; ${lacking.advice}`);
   await prepareFolder(dirname(file));
   const overrides = await checkComputed(notebook, given, async (beginning) => {
     const { cells } = (await executeNotebook(beginning, path, { cellSeconds, signal })).notebook;

@@ -26,10 +26,13 @@ export interface Cell {
   outputs?: Output[];
 }
 
-/** A notebook. `metadata.setpoint.quick` holds the parameter values of its shortened form. */
+/**
+ * A notebook. In `metadata.setpoint`, `quick` holds the parameter values of its shortened form, and `needs` names the
+ * programs that it cannot run without.
+ */
 export interface Notebook {
   cells: Cell[];
-  metadata: { kernelspec?: { language?: string }; setpoint?: { quick?: Record<string, unknown> } };
+  metadata: { kernelspec?: { language?: string }; setpoint?: { quick?: Record<string, unknown>; needs?: string[] } };
   nbformat: 4;
 }
 
@@ -43,7 +46,10 @@ const schema = (): z.ZodType<Notebook> =>
     })),
     metadata: z.looseObject({
       kernelspec: z.looseObject({ language: z.string().optional() }).optional(),
-      setpoint: z.looseObject({ quick: z.record(z.string(), z.unknown()).optional() }).optional(),
+      setpoint: z.looseObject({
+        quick: z.record(z.string(), z.unknown()).optional(),
+        needs: z.array(z.string()).optional(),
+      }).optional(),
     }).default({}),
     nbformat: z.literal(4),
   });
@@ -67,6 +73,11 @@ export async function readNotebook(path: string): Promise<Notebook> {
 /** Whether a cell has a tag, such as Jupyter's `parameters`, `raises-exception` or `skip-execution`. */
 export function hasTag({ metadata }: Cell, tag: string): boolean {
   return metadata.tags?.includes(tag) ?? false;
+}
+
+/** The programs that a notebook cannot run without, such as "OPM Flow". */
+export function needsOf({ metadata }: Notebook): string[] {
+  return metadata.setpoint?.needs ?? [];
 }
 
 function sortKeys<T extends object>(record: T): T {

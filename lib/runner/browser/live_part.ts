@@ -6,6 +6,7 @@ import { cacheFolder, PACKAGED, PROJECT_ROOT, writeWhole } from "../../io/files/
 import { Html, markup, SLIDER_MIME, type SliderState } from "../../notebook/output/mod.ts";
 import { digestPath, libraryPaths } from "../../sweep/mod.ts";
 import type { Execution } from "../execute.ts";
+import { needsOf } from "../notebook_file.ts";
 import { BUNDLED_ROOT, type LiveScripts, type PageData } from "./protocol.ts";
 
 /** The folder of a report's shared files, on disk and as the page links to it. */
@@ -67,8 +68,12 @@ function held(id: string, value: unknown): Html {
 
 const written = new Map<string, Promise<unknown>>();
 
-/** The markup that ends a notebook's page. With `assets` it writes the scripts there, and without, it holds them. */
+/**
+ * The markup that ends a notebook's page. With `assets` it writes the scripts there, and without, it holds them. A
+ * notebook that needs a program has none, since a page can start no program.
+ */
 export async function livePart(run: Run, assets?: Assets): Promise<Html | undefined> {
+  if (needsOf(run.execution.notebook).length > 0) return undefined;
   const scripts = await liveScripts();
   if (!scripts) return undefined;
   const data = held("live-notebook", dataOf(run, assets));

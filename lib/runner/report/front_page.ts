@@ -4,7 +4,7 @@ import { type Html, markup } from "../../notebook/output/mod.ts";
 import { type ClaimRow, claimRows, claimsOf, notRun, problemsOf, type Report, type Section } from "./contents.ts";
 import type { Page } from "./layout.ts";
 import { renderOutput } from "./outputs.ts";
-import { type RunRecord, STORED_NOTICE, whenRun } from "./record.ts";
+import { lackingNotice, type RunRecord, STORED_NOTICE, whenRun } from "./record.ts";
 import { type AllDraws, besideVerdict, howFirm, redrawsKey } from "./redraws_page.ts";
 import { anchorOf, hrefOf, type Site } from "./site.ts";
 import { withEnding } from "./stored_run.ts";
@@ -67,7 +67,9 @@ function claimsTable(sections: readonly Section[], site: Site, draws: AllDraws, 
 
 function notebookList({ runs }: Section): Html {
   const items = runs.map((run) =>
-    markup`<li><a href="${pageOf(run)}">${run.title}</a>${run.answer && markup`<br>${run.answer}`}</li>`
+    markup`<li><a href="${pageOf(run)}">${run.title}</a>${run.answer && markup`<br>${run.answer}`}${
+      run.lacking && markup`<br><small class="caveat">${lackingNotice(run.lacking)}</small>`
+    }</li>`
   );
   return markup`<ul class="notebooks">${items}</ul>`;
 }
@@ -107,7 +109,8 @@ function renderWarnings(sections: readonly Section[], draws: AllDraws): Html {
   const runs = begun.flatMap(({ runs }) => runs);
   const shortened = runs.filter(({ quick }) => quick).length;
   const extent = shortened === runs.length ? "This is" : `${shortened} of the ${runs.length} notebooks come from`;
-  const stored = runs.filter(({ stored }) => stored).length;
+  // One that lacked a program says so where it is listed.
+  const stored = runs.filter(({ stored, lacking }) => stored && !lacking).length;
   const built = stored === runs.length
     ? "This report was built"
     : `${stored} of this report's ${runs.length} notebooks are`;

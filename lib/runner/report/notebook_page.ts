@@ -3,12 +3,12 @@ import { Buffer } from "node:buffer";
 import { basename } from "node:path";
 import { type Claim, CLAIM_MIME } from "../../notebook/claims/mod.ts";
 import { type Html, markup } from "../../notebook/output/mod.ts";
-import { type Cell, type Output, serialiseNotebook } from "../notebook_file.ts";
+import { type Cell, needsOf, type Output, serialiseNotebook } from "../notebook_file.ts";
 import { evidenceIn } from "./evidence.ts";
 import type { Page } from "./layout.ts";
 import { renderCode, renderMarkdown, type Surroundings } from "./markdown.ts";
 import { type Frame, renderOutput } from "./outputs.ts";
-import { listValues, type NotebookRun, recordOf, STORED_NOTICE, whenRun } from "./record.ts";
+import { lackingNotice, listValues, type NotebookRun, recordOf, STORED_NOTICE, whenRun } from "./record.ts";
 import type { Site } from "./site.ts";
 import { badge } from "./verdicts.ts";
 
@@ -64,6 +64,14 @@ function download({ name, execution }: NotebookRun): Html {
   return markup`<a download="${file}" href="data:application/x-ipynb+json;base64,${base64}">Download this notebook, as published</a>`;
 }
 
+/** Why a page cannot run its cells, and why the report did not. */
+function noteOnNeeds({ execution, circumstances: { lacking } }: NotebookRun): Html | false {
+  const needs = needsOf(execution.notebook).join(" and ");
+  return needs !== "" &&
+    markup`<p class="note">This notebook needs ${needs}, which a browser cannot start, so its page only shows a run that
+was made before. ${lacking && lackingNotice(lacking)}</p>`;
+}
+
 /** A run's page, which stands alone if it has no `place`. `live` makes it a working notebook. */
 export function notebookPage(run: NotebookRun, place?: Place, live?: Html): Page {
   const { execution } = run;
@@ -81,14 +89,16 @@ export function notebookPage(run: NotebookRun, place?: Place, live?: Html): Page
     markup`<section id="cell-${k + 1}">${renderCell(cell, surroundings, frameOf)}</section>\n`
   );
   const when = whenRun(run.circumstances);
-  const origin = run.circumstances.stored
-    ? markup`<p>This page was built on ${when}, ${STORED_NOTICE}</p>`
+  const { stored, lacking } = run.circumstances;
+  const origin = stored
+    ? markup`<p>This page was built on ${when}${lacking ? `. ${lackingNotice(lacking)}` : `, ${STORED_NOTICE}`}</p>`
     : markup`<p>Run on ${when}, in ${seconds.toFixed(1)} s, on ${machine}.</p>\n<p>Versions: ${versions}.</p>`;
   const body = markup`<nav>${place?.site.bar(place.page)}
 <label><input type="checkbox" id="hide-code"> Hide the code</label></nav>
 <p class="sources">${download(run)}</p>
 ${failure && markup`<p class="failure"><a href="#cell-${execution.failure!.cell}">${failure}</a></p>`}
 ${caveat && markup`<p class="caveat">${caveat}</p>`}
+${noteOnNeeds(run)}
 <main>${cells}</main>
 <footer><h2>This run</h2>${origin}<p>Seeds: ${seeds}.</p></footer>
 ${live}`;

@@ -16,6 +16,8 @@ export interface Circumstances {
   versions: string;
   /** Whether nothing was run, and the outputs are those that the notebooks held. */
   stored?: boolean;
+  /** The program whose absence is the reason for that, where a run was asked for. */
+  lacking?: string;
 }
 
 /** An executed notebook. */
@@ -88,6 +90,11 @@ export function recordOf({ name, execution, circumstances }: Omit<NotebookRun, "
 /** What a report says of outputs that it has not computed. */
 export const STORED_NOTICE =
   "from the outputs that are stored in the notebooks (--stored). Nothing was run to build it.";
+
+/** What a report says of a notebook that it could not run for want of a program. */
+export function lackingNotice(program: string): string {
+  return `${program} was not found, so this is the run that is stored in the notebook, and nothing was computed anew.`;
+}
 
 /** The date and the commit, in words. */
 export function whenRun({ date, commit }: Circumstances): string {

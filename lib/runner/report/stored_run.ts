@@ -17,6 +17,7 @@ const STORED = z.object({
   machine: z.string(),
   versions: z.string(),
   stored: z.boolean().optional(),
+  lacking: z.string().optional(),
   seeds: z.string(),
   seconds: z.number(),
   quick: z.boolean(),

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { dirname, join } from "node:path";
 import { CLAIM_MIME } from "../../../lib/notebook/claims/mod.ts";
 import { PLOTLY_MIME } from "../../../lib/notebook/figures/mod.ts";
-import { executeNotebook, notStarted, readNotebook } from "../../../lib/runner/mod.ts";
+import { executeNotebook, needsOf, notStarted, readNotebook } from "../../../lib/runner/mod.ts";
 import { overrideParameters, quickOverrides } from "../../../lib/runner/parameters.ts";
 import { notebookNames, ROOT, scratch } from "../../helpers.ts";
 import { CHROMIUM, openBrowser } from "../../notebook_helpers.ts";
@@ -54,6 +54,10 @@ Deno.test(
         const source = await readNotebook(path);
         const blank = notStarted(overrideParameters(source, quickOverrides(source)), "");
         await page.goto(await publish(out.path, name, dirname(path), { ...blank, failure: undefined, quick: true }));
+        if (needsOf(source).length > 0) {
+          assert.match(await page.locator("p.note").first().innerText(), /a browser cannot start/);
+          return assert.equal(await page.getByRole("button", { name: "Run all" }).count(), 0);
+        }
         const [kernel, state] = await Promise.all([
           executeNotebook(source, path, { cellSeconds: 900, quick: true, env: AS_IN_A_PAGE }),
           runAll(),
