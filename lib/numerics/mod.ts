@@ -12,6 +12,7 @@ export { apply, columnsOf, congruence, factorise, type Matrix, plus, support } f
 export { IMPORTS } from "./derivatives/wasm.ts";
 export { type MeanInterval, meanInterval } from "./mean_interval.ts";
 export { minimiseWithinBounds } from "./optimise/bounded_lbfgs.ts";
+export { solveQp } from "./optimise/dense_qp.ts";
 export { type Column, type Row, solveMilp } from "./optimise/milp.ts";
 export { attempt, probe } from "./optimise/probe.ts";
 export { findRoot } from "./optimise/roots.ts";

@@ -3,11 +3,11 @@ import { checkNumber, quoted, withDefaults } from "../../checks.ts";
 import { checkFunction, planOf, takeStep } from "../../loop/mod.ts";
 import type { Controller, FastSlowSystem, Plan, Process, Reading } from "../../loop/mod.ts";
 import { systemOf } from "./as_process.ts";
-import { LOOKAHEAD, type LookaheadOptions, lookaheadStage, rtoController } from "./rto.ts";
-import type { RtoDecision, RtoOptions } from "./rto.ts";
+import { FEASIBILITY, LOOKAHEAD, type LookaheadOptions, lookaheadStage, rtoController } from "./rto.ts";
+import type { FeasibilityOptions, RtoDecision, RtoOptions } from "./rto.ts";
 
 /** The options of both controllers. */
-export interface RtoControllerOptions<State> {
+export interface RtoControllerOptions<State> extends FeasibilityOptions {
   /** N, for a model that is a process. Default: the model's own number of steps. */
   steps?: number;
   /**
@@ -23,7 +23,7 @@ type RtoController = Controller<{ decision: RtoDecision }>;
 function controllerFor<State>(
   model: Model<State>,
   guess: Plan | readonly number[],
-  { steps, observe }: RtoControllerOptions<State>,
+  { steps, observe, ...feasibility }: RtoControllerOptions<State>,
   lookahead?: LookaheadOptions<State>,
 ): RtoController {
   const isProcess = (model as Process<State>)?.inputs !== undefined;
@@ -42,7 +42,7 @@ function controllerFor<State>(
     }
     return state;
   }
-  const controller = rtoController(system, plan, stateNow, lookahead && lookaheadStage(system, lookahead));
+  const controller = rtoController(system, plan, stateNow, feasibility, lookahead && lookaheadStage(system, lookahead));
   return {
     ...controller,
     ask(reading, context): ReturnType<RtoController["ask"]> {
@@ -64,7 +64,7 @@ export function greedyController<State>(
   guess: Plan | readonly number[],
   options: RtoControllerOptions<State> = {},
 ): RtoController {
-  const defaults = { steps: undefined, observe: undefined };
+  const defaults = { ...FEASIBILITY, steps: undefined, observe: undefined };
   return controllerFor(model, guess, withDefaults<RtoControllerOptions<State>>("greedyController", options, defaults));
 }
 

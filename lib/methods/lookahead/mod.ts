@@ -13,6 +13,7 @@ export { ensemblePredictor } from "./ensemble.ts";
 export { bestConstantControls, dynamicRto, type OpenLoopOptions, type OptimisedPlan } from "./open_loop.ts";
 export type { Predictor, PredictorContext } from "./predictors.ts";
 export {
+  type FeasibilityOptions,
   greedyRto,
   type LookaheadOptions,
   lookaheadRto,

@@ -4,6 +4,7 @@ import { applyPlan, checkOutcome, controlName, costOf, pathFrom, planOf } from "
 import type { FastSlowSystem, Plan, SystemStep, Trajectory } from "../../loop/mod.ts";
 import { attempt, clamp, maxAbs, minimiseWithinBounds, minimiseWithMargins, range } from "../../numerics/mod.ts";
 import type { RtoOptions } from "./rto.ts";
+import { type Bounds, checkOff, holdingOff, type OffValues } from "./switching.ts";
 
 /** The options of both. */
 export interface OpenLoopOptions extends RtoOptions {
@@ -11,6 +12,8 @@ export interface OpenLoopOptions extends RtoOptions {
   maxIterations?: number;
   /** The relative gain below which the search ends. Default 1e-4. */
   tolerance?: number;
+  /** As for an RTO, the value that switches each unit off. Where the guess has one off, it stays off. Default: none. */
+  off?: readonly (number | null)[];
 }
 
 /** The best plan that was found, which is a local optimum at most. */
@@ -34,7 +37,7 @@ function settle(
   owner: string,
   options: OpenLoopOptions,
 ): OpenLoopOptions & { maxIterations: number; tolerance: number } {
-  const defaults = { maxIterations: 100, tolerance: 1e-4, onProgress: undefined, signal: undefined };
+  const defaults = { maxIterations: 100, tolerance: 1e-4, off: undefined, onProgress: undefined, signal: undefined };
   const settings = withDefaults<ReturnType<typeof settle>>(owner, options, defaults);
   checkNumber('Option "maxIterations"', settings.maxIterations, { min: 1, integer: true });
   checkNumber('Option "tolerance"', settings.tolerance, { above: 0, below: 1 });
@@ -54,10 +57,14 @@ function reporter(
 function startOf<State>(
   system: FastSlowSystem<State>,
   guess: Plan | readonly number[],
+  off: OffValues | undefined,
 ): { system: FastSlowSystem<State>; plan: number[][] } {
   const { low, high } = system;
   const plan = planOf(system, guess);
-  const within = plan.map((controls) => controls.map((value, i) => clamp(value, low[i], high[i])));
+  checkOff(system, off);
+  const within = plan.map((controls) =>
+    controls.map((value, i) => value === off?.[i] ? value : clamp(value, low[i], high[i]))
+  );
   const isOutside = (k: number, i: number): boolean =>
     Math.abs(plan[k][i] - within[k][i]) > 1e-9 * Math.min(high[i] - low[i], Math.abs(plan[k][i]));
   const k = plan.findIndex((controls, k) => controls.some((_, i) => isOutside(k, i)));
@@ -66,7 +73,7 @@ function startOf<State>(
   }
   if (system.softBounds) {
     const widened = (bounds: readonly number[], outer: (a: number, b: number) => number): number[] =>
-      bounds.map((bound, i) => plan.reduce((most, controls) => outer(most, controls[i]), bound));
+      bounds.map((bound, i) => plan.reduce((most, own) => own[i] === off?.[i] ? most : outer(most, own[i]), bound));
     return { system: { ...system, low: widened(low, Math.min), high: widened(high, Math.max) }, plan };
   }
   const i = plan[k].findIndex((_, i) => isOutside(k, i));
@@ -74,6 +81,12 @@ function startOf<State>(
     `Control ${controlName(system, i)} of the guess for step ${k} is ${plan[k][i]}, and the nearest plan within the ` +
       `bounds is worse; give ${low[i]} to ${high[i]}, or widen the bounds`,
   );
+}
+
+/** The bounds on lists of controls, laid end to end. */
+function boundsOf(system: Bounds, blocks: Plan, off: OffValues | undefined): Bounds {
+  const each = blocks.map((controls) => holdingOff(system, controls, off));
+  return { low: each.flatMap(({ low }) => low), high: each.flatMap(({ high }) => high) };
 }
 
 /** The path of a plan. A system's own `run` is checked here, as its `step` is. */
@@ -119,8 +132,7 @@ async function byDifferences<State>(
   let like: SystemStep<State>[] | undefined;
   const { status, x, evaluations } = await minimiseWithMargins({
     start: blocks.flat(),
-    low: blocks.flatMap(() => system.low),
-    high: blocks.flatMap(() => system.high),
+    ...boundsOf(system, blocks, settings.off),
     evaluate(x): { cost: number; margins: number[] } {
       like = checkedPath(system, toPlan(x), like);
       return { cost: costOf(like), margins: like.flatMap(({ margins }) => margins ?? []) };
@@ -137,7 +149,7 @@ export async function bestConstantControls<State>(
   options: OpenLoopOptions = {},
 ): Promise<OptimisedPlan<State>> {
   const settings = settle("bestConstantControls", options);
-  const { system, plan } = startOf(given, guess);
+  const { system, plan } = startOf(given, guess, settings.off);
   return await byDifferences(system, plan.slice(0, 1), (x) => plan.map(() => x), settings);
 }
 
@@ -151,7 +163,7 @@ export async function dynamicRto<State>(
   options: OpenLoopOptions = {},
 ): Promise<OptimisedPlan<State>> {
   const settings = settle("dynamicRto", options);
-  const { system, plan } = startOf(given, guess);
+  const { system, plan } = startOf(given, guess, settings.off);
   const size = system.low.length;
   const toPlan = (x: number[] | Float64Array): Plan =>
     range(system.steps).map((k) => Array.from(x.slice(k * size, (k + 1) * size)));
@@ -167,8 +179,7 @@ export async function dynamicRto<State>(
   let runs = 0;
   const { status, x, history } = await minimiseWithinBounds({
     start: plan.flat(),
-    low: plan.flatMap(() => system.low),
-    high: plan.flatMap(() => system.high),
+    ...boundsOf(system, plan, settings.off),
     kinds: size,
     evaluate(x): { cost: number; gradient(): number[] } {
       runs++;

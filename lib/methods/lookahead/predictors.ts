@@ -2,6 +2,7 @@
 import { checkList, checkNumber } from "../../checks.ts";
 import { costOf, type FastSlowSystem, pathFrom, type Plan, type SystemStep } from "../../loop/mod.ts";
 import { clamp, probe } from "../../numerics/mod.ts";
+import type { OffValues } from "./switching.ts";
 
 /** What a predictor is made from. */
 export interface PredictorContext<State> {
@@ -30,10 +31,16 @@ export function linearPrediction(
  * The e at which noise and curvature together spoil a control's slope least. The control is probed in all steps at once,
  * since in one it may have no effect, and that makes the cost's bend about as many times larger.
  */
-function measuredPerturbation<State>({ system, state, k, plan, nominal }: PredictorContext<State>, i: number): number {
+function measuredPerturbation<State>(
+  { system, state, k, plan, nominal }: PredictorContext<State>,
+  i: number,
+  off?: OffValues,
+): number {
   const [low, high] = [system.low[i], system.high[i]];
   const costAfter = (move: number): number[] => {
-    const moved = plan.map((own) => own.with(i, clamp(own[i] + move, Math.min(low, own[i]), Math.max(high, own[i]))));
+    const moved = plan.map((own) =>
+      own[i] === off?.[i] ? own : own.with(i, clamp(own[i] + move, Math.min(low, own[i]), Math.max(high, own[i])))
+    );
     return [costOf(pathFrom(system, state, moved, k, nominal()))];
   };
   const { oneSided } = probe(costAfter, [costOf(nominal())], { position: clamp(plan[k][i], low, high), low, high });
@@ -47,6 +54,7 @@ function measuredPerturbation<State>({ system, state, k, plan, nominal }: Predic
 export function perturbationPredictor<State>(
   e: number | readonly number[] | undefined,
   size: number,
+  off?: OffValues,
 ): Predictor<State> {
   let steps = typeof e === "object" || e === undefined ? e : Array.from({ length: size }, () => e);
   if (steps !== undefined) checkList('Option "perturbation"', steps, size);
@@ -55,7 +63,7 @@ export function perturbationPredictor<State>(
   }
   return (context) => {
     const { system, state, k, plan, nominal } = context;
-    steps ??= plan[k].map((_, i) => measuredPerturbation(context, i));
+    steps ??= plan[k].map((_, i) => measuredPerturbation(context, i, off));
     const slopes = steps.map((wanted, i) => {
       if (wanted === 0) return 0; // Its bounds are equal.
       // A control at a bound is moved the other way, since the system may be flat or undefined beyond it.
@@ -73,4 +81,24 @@ export function adjointPredictor<State>(
   { system, state, k, plan, nominal }: PredictorContext<State>,
 ): (controls: number[]) => number {
   return linearPrediction(plan[k], system.gradient!(state, nominal(), k)[0]);
+}
+
+/**
+ * Extends a predictor, made where all units run, to controls that are off. No slope reaches that far, so this is
+ * Algorithm 1 with a whole move in place of e: one run for each unit, with it off at step k alone. The effects are added.
+ */
+export function withSwitching<State>(predictor: Predictor<State>, off?: OffValues): Predictor<State> {
+  if (!off) return predictor;
+  return (context) => {
+    const { system, state, k, plan, nominal } = context;
+    const predict = predictor(context);
+    const effects = plan[k].map((_, i) => {
+      if (off[i] === null) return 0;
+      return costOf(pathFrom(system, state, plan.with(k, plan[k].with(i, off[i])), k, nominal())) - costOf(nominal());
+    });
+    return (controls) => {
+      const running = controls.map((value, i) => value === off[i] ? plan[k][i] : value);
+      return controls.reduce((total, value, i) => value === off[i] ? total + effects[i] : total, predict(running));
+    };
+  };
 }

@@ -4,7 +4,9 @@ import { checkBounds, checkOutcome, costOf, pathFrom, planOf, runLoop, takeStep 
 import type { Controller, FastSlowSystem, Plan, Reading, SystemStep, Trajectory } from "../../loop/mod.ts";
 import { type ConstrainedOutcome, type Evaluation, minimiseWithMargins, range } from "../../numerics/mod.ts";
 import { systemProcess } from "./as_process.ts";
-import { adjointPredictor, perturbationPredictor, type Predictor } from "./predictors.ts";
+import { isKept, mendPlan, mendStep } from "./mend.ts";
+import { adjointPredictor, perturbationPredictor, type Predictor, withSwitching } from "./predictors.ts";
+import { allOn, checkOff, holdingOff, type OffValues, switchings } from "./switching.ts";
 
 /** The options of both kinds of RTO. */
 export interface RtoOptions {
@@ -13,8 +15,22 @@ export interface RtoOptions {
   signal?: AbortSignal;
 }
 
+/** How an RTO keeps its limits, beyond what the paper does. */
+export interface FeasibilityOptions {
+  /**
+   * "step" moves the chosen controls until they keep the margins of the system's own `step`, and not only those of its
+   * short-term model. "plan" does the same for each later step of the predictor's plan. Default "none", as in the paper.
+   */
+  keepFeasible?: "none" | "step" | "plan";
+  /**
+   * For each control, the value outside its bounds that switches its unit off, or null. Each step then also chooses
+   * which units run. The system and its short-term model must accept these values. Default: none.
+   */
+  off?: readonly (number | null)[];
+}
+
 /** The options of Lookahead RTO. */
-export interface LookaheadOptions<State> extends RtoOptions {
+export interface LookaheadOptions<State> extends RtoOptions, FeasibilityOptions {
   /** β of (10e): the share of the greedy profit that a step must keep, or that share for step k. Default 0.75. */
   beta?: number | ((k: number) => number);
   /** Default "perturbation", as in the paper. "adjoint" needs the system's `gradient`. */
@@ -39,7 +55,12 @@ export interface RtoDecision {
   /** The change in long-term cost from leaving the plan: as predicted, and as simulated. */
   predicted?: number;
   actual?: number;
+  /** With `keepFeasible: "plan"`, whether the predictor's plan kept the margins of all later steps. */
+  planFeasible?: boolean;
 }
+
+/** What the second stage adds to a decision. */
+type Outlook = Pick<RtoDecision, "predicted" | "actual" | "planFeasible">;
 
 /** A run in closed loop. */
 export interface RtoRun<State> extends Trajectory<State> {
@@ -54,12 +75,15 @@ interface StepProblem {
   correct(controls: number[]): { controls: number[]; feasible: boolean };
 }
 
-/** Goes from the greedy solution to the chosen one. `outcomeOf` says what the controls that are applied should bring. */
+/**
+ * Goes from the solutions of (8), one for each combination of on and off with the greedy one first, to the chosen one.
+ * `outcomeOf` says what the controls that are applied should bring.
+ */
 type SecondStage<State> = (
   problem: StepProblem,
-  greedy: ConstrainedOutcome,
+  solutions: readonly ConstrainedOutcome[],
   at: { state: State; k: number; plan: Plan },
-) => Promise<{ chosen: ConstrainedOutcome; outcomeOf?(controls: number[]): Pick<RtoDecision, "predicted" | "actual"> }>;
+) => Promise<{ chosen: ConstrainedOutcome; outcomeOf?(controls: number[]): Outlook }>;
 
 function stepProblem<State>(
   system: FastSlowSystem<State>,
@@ -79,9 +103,22 @@ function stepProblem<State>(
   return { evaluate, low, high, correct: (controls) => model?.correct?.(controls) ?? { controls, feasible: true } };
 }
 
-function solve(problem: StepProblem, start: readonly number[]): Promise<ConstrainedOutcome> {
-  return minimiseWithMargins({ ...problem, start }, { tolerance: 1e-7, maxIterations: 300 });
+/**
+ * The solution from each start, in which the units that are off stay so. The best comes first. Equals, and those that
+ * are not feasible, keep their order.
+ */
+async function solve(problem: StepProblem, starts: Plan, off?: OffValues): Promise<ConstrainedOutcome[]> {
+  const outcomes: ConstrainedOutcome[] = [];
+  for (const start of starts) {
+    const held = { ...problem, ...holdingOff(problem, start, off), start };
+    outcomes.push(await minimiseWithMargins(held, { tolerance: 1e-7, maxIterations: 300 }));
+  }
+  const rank = ({ status, cost }: ConstrainedOutcome): number => status === "infeasible" ? Infinity : cost;
+  return outcomes.sort((a, b) => rank(a) - rank(b) || 0);
 }
+
+/** The defaults of the options that say how limits are kept. */
+export const FEASIBILITY = { keepFeasible: "none", off: undefined } as const;
 
 /**
  * Lines 2 to 4 of Algorithm 2, which with no second stage are greedy RTO. `stateNow` gives the model's state from the
@@ -91,9 +128,18 @@ export function rtoController<State>(
   system: FastSlowSystem<State>,
   plan: number[][],
   stateNow: (reading: Reading, k: number) => State,
+  { keepFeasible, off }: FeasibilityOptions,
   secondStage?: SecondStage<State>,
 ): Controller<{ decision: RtoDecision }> {
+  checkChoice("keepFeasible", keepFeasible, ["none", "step", "plan"]);
+  checkOff(system, off);
   let k = 0;
+  function toApply(problem: StepProblem, state: State, chosen: ConstrainedOutcome): ReturnType<StepProblem["correct"]> {
+    const corrected = problem.correct(chosen.x);
+    if (keepFeasible === "none") return corrected;
+    const { controls, step } = mendStep(system, state, corrected.controls, k, { off, bounds: problem });
+    return { controls, feasible: isKept(step) };
+  }
   return {
     inputs: system.names,
     async ask(reading): Promise<{ action: number[]; decision: RtoDecision }> {
@@ -103,12 +149,14 @@ export function rtoController<State>(
         );
       }
       const state = stateNow(reading, k);
-      const problem = stepProblem(system, state, plan[k], k), greedy = await solve(problem, plan[k]); // Line 2.
+      const problem = stepProblem(system, state, plan[k], k);
+      const solutions = await solve(problem, switchings(problem, plan[k], off).flat(), off); // Line 2.
+      const [greedy] = solutions;
       const feasible = greedy.status !== "infeasible";
       const { chosen, outcomeOf } = secondStage && feasible
-        ? await secondStage(problem, greedy, { state, k, plan: [...plan] }) // Lines 3 and 4.
+        ? await secondStage(problem, solutions, { state, k, plan }) // Lines 3 and 4.
         : { chosen: greedy, outcomeOf: undefined };
-      const { controls, feasible: held } = problem.correct(chosen.x);
+      const { controls, feasible: held } = toApply(problem, state, chosen);
       const decision = {
         greedy: greedy.x,
         greedyCost: greedy.cost,
@@ -135,7 +183,7 @@ export function rtoController<State>(
 async function onItself<State>(
   system: FastSlowSystem<State>,
   plan: number[][],
-  { onProgress, signal }: RtoOptions,
+  { onProgress, signal, ...feasibility }: RtoOptions & FeasibilityOptions,
   secondStage?: SecondStage<State>,
 ): Promise<RtoRun<State>> {
   const path: SystemStep<State>[] = [];
@@ -150,7 +198,7 @@ async function onItself<State>(
   const { steps } = await runLoop(
     // A short-term model may set bounds of its own, beyond the system's.
     { ...truth, inputs: truth.inputs.map(({ name }) => ({ name })) },
-    rtoController(system, plan, stateNow, secondStage),
+    rtoController(system, plan, stateNow, feasibility, secondStage),
     { onProgress: onProgress ?? undefined },
   );
   return { controls: plan, path, cost: costOf(path), decisions: steps.map(({ notes }) => notes.decision) };
@@ -160,22 +208,19 @@ async function onItself<State>(
 export async function greedyRto<State>(
   system: FastSlowSystem<State>,
   guess: Plan | readonly number[],
-  options: RtoOptions = {},
+  options: RtoOptions & FeasibilityOptions = {},
 ): Promise<RtoRun<State>> {
-  return await onItself(
-    system,
-    planOf(system, guess),
-    withDefaults<RtoOptions>("greedyRto", options, { onProgress: undefined, signal: undefined }),
-  );
+  const defaults = { ...FEASIBILITY, onProgress: undefined, signal: undefined };
+  return await onItself(system, planOf(system, guess), withDefaults<typeof options>("greedyRto", options, defaults));
 }
 
 function choosePredictor<State>(
   system: FastSlowSystem<State>,
-  { predictor, perturbation }: LookaheadOptions<State>,
+  { predictor, perturbation, off }: LookaheadOptions<State>,
 ): Predictor<State> {
   if (typeof predictor === "function") return predictor;
   checkChoice("predictor", predictor, ["perturbation", "adjoint"]);
-  if (predictor === "perturbation") return perturbationPredictor(perturbation, system.low.length);
+  if (predictor === "perturbation") return perturbationPredictor(perturbation, system.low.length, off);
   if (!system.gradient) {
     throw new TypeError('The adjoint predictor needs a system with "gradient"; give one, or use "perturbation"');
   }
@@ -184,6 +229,7 @@ function choosePredictor<State>(
 
 /** The defaults of the options that say how to look ahead. */
 export const LOOKAHEAD = {
+  ...FEASIBILITY,
   beta: 0.75,
   predictor: "perturbation",
   perturbation: undefined,
@@ -195,19 +241,28 @@ export function lookaheadStage<State>(
   system: FastSlowSystem<State>,
   settings: LookaheadOptions<State>,
 ): SecondStage<State> {
-  const predictor = choosePredictor(system, settings), { beta } = settings;
+  const { beta, keepFeasible, off } = settings;
+  const predictor = withSwitching(choosePredictor(system, settings), off);
   const betas = range(system.steps).map((k) => typeof beta === "function" ? beta(k) : beta!);
   betas.forEach((value, k) =>
     checkNumber(typeof beta === "function" ? `beta(${k})` : 'Option "beta"', value, { min: 0, max: 1 })
   );
   let last: { k: number; path: readonly SystemStep<State>[] } | undefined;
 
-  return async (problem, greedy, { state, k, plan }) => {
+  return async (problem, solutions, { state, k, plan: guess }) => {
+    const [greedy] = solutions;
+    // A unit that is off has no slope, so the predictor is made where all of them run in this step.
+    const expected = guess.with(k, allOn(problem, guess[k], off));
+    const mended = keepFeasible === "plan" ? mendPlan(system, state, expected, k, off) : undefined;
+    const plan = mended?.plan ?? expected;
+    if (mended) last = { k, path: mended.path };
+    // Only Algorithm 1 learns from other runs than the nominal one. Adjoints say nothing of the margins.
+    const seen = mended && settings.predictor === "perturbation" ? mended.holding : system;
     function nominal(): readonly SystemStep<State>[] {
       if (last?.k !== k) last = { k, path: pathFrom(system, state, plan, k, last?.path.slice(k - last.k)) };
       return last.path;
     }
-    const predict = predictor({ system, state, k, plan, nominal });
+    const predict = predictor({ system: seen, state, k, plan, nominal });
     // (10e) assumes a profit. Written this way it is the same then, and still admits the greedy point at a loss.
     const most = greedy.cost + (1 - betas[k]) * Math.abs(greedy.cost);
     function evaluate(controls: number[]): Evaluation {
@@ -215,11 +270,17 @@ export function lookaheadStage<State>(
       checkNumber(`The prediction at step ${k}`, predicted);
       return { cost: predicted, margins: [...margins, most - cost] };
     }
-    const best = await solve({ ...problem, evaluate }, greedy.x);
-    function outcomeOf(controls: number[]): Pick<RtoDecision, "predicted" | "actual"> {
-      if (!settings.checkPredictor) return { predicted: predict(controls) };
-      const actual = costOf(pathFrom(system, state, plan.with(k, controls), k, nominal())) - costOf(nominal());
-      return { predicted: predict(controls), actual };
+    // A combination whose best profit breaks (10e) need not be tried again.
+    const starts = solutions.filter(({ status, cost }) => status !== "infeasible" && cost <= most).map(({ x }) => x);
+    const [best] = await solve({ ...problem, evaluate }, starts, off);
+    function outcomeOf(controls: number[]): Outlook {
+      const outlook = {
+        predicted: predict(controls),
+        ...mended && { planFeasible: mended.path.slice(1).every(isKept) },
+      };
+      if (!settings.checkPredictor) return outlook;
+      const actual = costOf(pathFrom(seen, state, plan.with(k, controls), k, nominal())) - costOf(nominal());
+      return { ...outlook, actual };
     }
     return { chosen: best.status === "infeasible" ? { ...best, x: greedy.x } : best, outcomeOf };
   };

@@ -4,14 +4,14 @@ import { applyPlan, type FastSlowSystem, type Plan, type SystemStep, type Trajec
 import { range } from "../../../numerics/mod.ts";
 import { checkReservoir } from "../check_model.ts";
 import { checkPrices, discountFactor, type Prices, worth } from "../economics.ts";
-import type { Period, Reservoir } from "../model.ts";
+import type { Period, Reservoir, WellControl } from "../model.ts";
 import { chokeDropOf, meanRatesOf, ratesOf, reportStep, type StepReport } from "../report.ts";
 import { adjointGradient, type StoredPeriod } from "../solve/adjoint.ts";
 import { Equations, type State } from "../solve/equations.ts";
 import { Stepper } from "../solve/time_steps.ts";
 import { liftPressure } from "../wells/network.ts";
 import { SHARE_OF_CELL_PRESSURE } from "../wells/well_control.ts";
-import { type FieldLimits, type Inflow, limitMargins, shortTermModel } from "./short_term.ts";
+import { type FieldLimits, type Inflow, limitMargins, shortTermModel, SHUT_PRESSURE } from "./short_term.ts";
 
 /** How a field is run and modelled. */
 export interface OilFieldOptions {
@@ -36,6 +36,8 @@ export interface OilField extends FastSlowSystem<FieldState> {
   producers: string[];
   /** Pressures that lift even a column of water, and so make a start for a search. */
   safePressures: number[];
+  /** Pressures that shut the wells, for the methods' option `off`. A shut well is not held to `leastOilRate`. */
+  shutPressures: number[];
   /** The same field with each choke's θ from 0 to 1 as the controls, in which the network's constraint is a bound. */
   byChoke: FastSlowSystem<FieldState>;
   /**
@@ -61,6 +63,8 @@ const TOLERATED_LOSS = 1e-4;
 
 const timeStepsOf = (state: FieldState): readonly State[] => (state as Stored).timeSteps;
 const endOf = (state: FieldState): State => timeStepsOf(state).at(-1)!;
+
+const isShut = ({ bhp = 0 }: WellControl): boolean => bhp >= SHUT_PRESSURE;
 
 /** Whether the schedule has a well producing. One that it has stopped stays so. */
 function produces({ controls }: Period, name: string): boolean {
@@ -123,7 +127,7 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       state.wells.forEach((_, w) => cash += state.days * worth(meanRatesOf(state, w), prices));
     }
     const rates = producers.map(({ name, w }) =>
-      produces(schedule[k], name) && end.wells[w] ? meanRatesOf(end, w) : undefined
+      produces(schedule[k], name) && end.wells[w] && !isShut(end.wells[w].control) ? meanRatesOf(end, w) : undefined
     );
     // An open choke's drop is 0 but for the rounding of the well's equation.
     const drops = producers.map(({ w }) => chokeDropOf(equations, end, w) ?? 0)
@@ -239,6 +243,7 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
     },
     producers: producers.map(({ name }) => name),
     safePressures,
+    shutPressures: producers.map(() => SHUT_PRESSURE),
     byChoke,
     chokesOf,
     reports({ path }): StepReport[] {

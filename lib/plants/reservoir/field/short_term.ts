@@ -16,6 +16,9 @@ export interface FieldLimits {
   leastOilRate?: number;
 }
 
+/** A producer is shut by this pressure in bar, or more. No reservoir has as much, so the simulator stops the well. */
+export const SHUT_PRESSURE = 10_000;
+
 /** A producer at the end of a trial step. */
 export interface Inflow {
   /** m³/day. */
@@ -66,9 +69,14 @@ function meetCaps(
   limits: FieldLimits,
 ): { controls: number[]; feasible: boolean } {
   const slack = CAP_TOLERANCE * Math.min(limits.waterRate ?? Infinity, limits.liquidRate ?? Infinity);
-  const raised = (rise: number): number[] => chosen.map((pressure) => pressure + rise);
+  const raised = (rise: number): number[] =>
+    chosen.map((pressure) => pressure < SHUT_PRESSURE ? pressure + rise : pressure);
   const ratesAt = (pressures: number[]): WellRates =>
-    trial(pressures).map((well) => well && { oil: well.efficiency * well.oil, water: well.efficiency * well.water });
+    trial(pressures).map((well, i) =>
+      well && pressures[i] < SHUT_PRESSURE
+        ? { oil: well.efficiency * well.oil, water: well.efficiency * well.water }
+        : undefined
+    );
   let wells = ratesAt(chosen);
   if (capMargin(limits, wells) >= -slack) return { controls: chosen, feasible: true };
   function marginAt(rise: number): number {
@@ -125,7 +133,9 @@ export function shortTermModel(
   /** (5c) and (5d). */
   const rates = (pressures: number[]): WellRates =>
     lines.map((line, i) =>
-      line && { oil: (1 - line.waterCut) * line.liquid(pressures[i]), water: line.waterCut * line.liquid(pressures[i]) }
+      line && pressures[i] < SHUT_PRESSURE
+        ? { oil: (1 - line.waterCut) * line.liquid(pressures[i]), water: line.waterCut * line.liquid(pressures[i]) }
+        : undefined
     );
   const highest = lines.map((line, i) => line?.high ?? nominal[i]);
   const capped = capMargin(limits, []) < Infinity;
