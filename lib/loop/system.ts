@@ -114,7 +114,7 @@ export function checkOutcome(
   what: string,
   { cost, margins = [] }: { cost: number; margins?: readonly number[] },
 ): void {
-  checkNumber(`The cost of ${what}`, cost);
+  if (!Number.isFinite(cost)) checkNumber(`The cost of ${what}`, cost);
   margins.forEach((margin, r) => Number.isFinite(margin) || checkNumber(`Margin ${r} of ${what}`, margin));
 }
 

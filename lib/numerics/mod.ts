@@ -19,7 +19,7 @@ export { findRoot } from "./optimise/roots.ts";
 export { type ConstrainedOutcome, type Evaluation, minimiseWithMargins } from "./optimise/sequential_qp.ts";
 export { deriveSeed, type Random, seededRandom } from "./random.ts";
 export { gaussianField } from "./random_field.ts";
-export { type BlockMatrix, blockMatrix, EDGE } from "./sparse/block_matrix.ts";
+export { type BlockMatrix, blockMatrix, type Entries } from "./sparse/block_matrix.ts";
 export { BlockSolver, solverBytes } from "./sparse/block_solver.ts";
 export {
   addMultiple,

@@ -69,6 +69,22 @@ Deno.test("starting from a similar run changes a gradient only within the tolera
   assert.deepEqual(solve(other, 2, solve(other, 0)).slopes, warm.slopes);
 });
 
+Deno.test("slopes in single precision are those of double, also where thin layers defeat it", () => {
+  const paper = paperReservoir({ steps: 6, days: 240 });
+  const thin = { ...paper, grid: { ...paper.grid, dz: 0.3 } };
+  const controls = { ...paper.schedule[0].controls };
+  for (const name of ["I1", "I2"]) controls[name] = { ...controls[name], waterRate: controls[name].waterRate / 10 };
+  thin.schedule = paper.schedule.map(({ days }) => ({ days, controls }));
+  for (const [n, reservoir] of [paper, thin].entries()) {
+    const [quick, exact] = [1e-6, 1e-9].map((tolerance) => {
+      const field = oilField(reservoir, paperPrices(), { tolerance });
+      return field.gradient(field.start, applyPlan(field, field.safePressures).path, 0).flat();
+    });
+    // Each step of the adjoint is solved to 1e-5 in its length, which leaves 2e-4 in these slopes in either precision.
+    assertClose(quick, exact, 5e-4 * Math.max(...exact.map(Math.abs)), `reservoir ${n}`);
+  }
+});
+
 /** Paper B's field at thirty times its permeability, with injectors that pressure limits. A few bar then move much water. */
 function permeableReservoir(days = 180, steps = 12) {
   const reservoir = paperReservoir({ steps, days });

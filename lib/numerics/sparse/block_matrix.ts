@@ -13,20 +13,25 @@ const WINDOW = 64;
  * Each edge joins a node i to a later node j, and carries the blocks (i, j) in `upper` and (j, i) in `lower`.
  * A block is four numbers, column by column. A vector holds two numbers for each node.
  */
-export interface BlockMatrix {
+export interface Entries<Values extends Float32Array | Float64Array = Float32Array | Float64Array> {
   readonly nodes: number;
   /** Each edge's i and j. */
   readonly from: Int32Array;
   readonly to: Int32Array;
+  readonly diagonal: Values;
+  /** The blocks of edge e begin at `at[e]`. They lie side by side, so that a kernel follows a single address. */
+  readonly at: Int32Array;
+  readonly upper: Values;
+  readonly lower: Values;
+}
+
+/** The entries in double precision, where `at[e]` is EDGE · e. */
+export interface BlockMatrix extends Entries<Float64Array> {
   /**
    * The order in which kernels take the nodes: for each, the place of its pair in a vector and its count of edges to
    * later nodes. The edges are numbered in the same order.
    */
   readonly turns: Int32Array;
-  readonly diagonal: Float64Array;
-  /** The blocks of edge e begin at EDGE · e. They lie side by side, so that a kernel follows a single address. */
-  readonly upper: Float64Array;
-  readonly lower: Float64Array;
 }
 
 /** The bytes that a matrix takes in an arena. */
@@ -59,7 +64,7 @@ export function blockMatrix(
   const counts = starts.subarray(1).map((end, i) => end - starts[i]);
   const upper = arena.floats(EDGE * edges), offsets = new Int32Array(upper.buffer, upper.byteOffset, 2 * upper.length);
   const turns = arena.integers(new Int32Array(2 * nodes)), places = new Int32Array(edges);
-  const pattern = { from: new Int32Array(edges), to: new Int32Array(edges) };
+  const pattern = { from: new Int32Array(edges), to: new Int32Array(edges), at: new Int32Array(edges) };
   let edge = 0;
   turnOrder(counts, byNode, from, to).forEach((node, turn) => {
     turns[2 * turn] = 16 * node;
@@ -67,6 +72,7 @@ export function blockMatrix(
     for (let at = starts[node]; at < starts[node + 1]; at++, edge++) {
       places[byNode[at]] = edge;
       pattern.from[edge] = node;
+      pattern.at[edge] = EDGE * edge;
       pattern.to[edge] = to[byNode[at]];
       offsets[2 * (EDGE * edge + 8)] = 16 * pattern.to[edge];
     }

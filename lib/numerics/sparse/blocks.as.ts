@@ -8,6 +8,11 @@
  */
 import { add, addTo, both, first, firsts, index, mul, second, seconds, sub, swap, takeFrom } from "../wasm/pairs.as.ts";
 import { EDGE, edgesOf, endOf, LOWER, nodeOf, TURN } from "./layout.as.ts";
+import { addSingleMultiple, bindSingle, factorSingle, spreadSingle } from "./single.as.ts";
+import { subtractSingleProduct, sweepSingle, transposeSingle } from "./single.as.ts";
+
+export { addSingleMultiple, bindSingle, factorSingle, spreadSingle };
+export { subtractSingleProduct, sweepSingle, transposeSingle };
 
 /** The matrix of this instance. */
 let nodes: usize, turns: usize, diagonal: usize, edges: usize, edgesEnd: usize, pivots: usize;
@@ -112,12 +117,13 @@ export function sweep(r: usize, z: usize, w: usize): void {
   }
 }
 
-/** Sums the nodes' first entries of x over each chain. A chain's nodes follow one another. */
-export function sumOverChains(chainOf: usize, x: usize, sums: usize): void {
+/** y = factor · x. Then sums the nodes' first entries of y over each chain, whose nodes follow one another. */
+export function scaleAndSum(y: usize, factor: f64, x: usize, chainOf: usize, sums: usize): void {
   let sum: f64 = 0, last: usize = 0;
-  for (let i: usize = 0, n = nodes; i < n; i++) {
-    const chain = index(chainOf, i);
-    sum = (chain === last ? sum : 0) + load<f64>(x + 16 * i);
+  for (let i: usize = 0, n = nodes, f = both(factor); i < n; i++) {
+    const chain = index(chainOf, i), own = mul(f, v128.load(x + 16 * i));
+    v128.store(y + 16 * i, own);
+    sum = (chain === last ? sum : 0) + f64x2.extract_lane(own, 0);
     store<f64>(sums + 8 * chain, sum);
     last = chain;
   }

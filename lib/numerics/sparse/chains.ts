@@ -4,15 +4,19 @@
  * whole matrix solve along them.
  */
 import type { Arena } from "../wasm/arena.ts";
-import { type BlockMatrix, EDGE } from "./block_matrix.ts";
+import type { Entries } from "./block_matrix.ts";
 import { sortedBy } from "./counting_sort.ts";
 import type { RowMatrix } from "./row_matrix.ts";
 
 /** Nodes are lumped only if that leaves at most this share of them. Otherwise each is a chain of its own. */
 const WORTHWHILE = 0.4;
 
-/** The lumped matrix, and the entry of it into which each block goes. */
+/** So many earlier patterns are kept, and fewer where they would have more nodes in all than the second. */
+const KEPT_PATTERNS = 4, KEPT_NODES = 100_000;
+
+/** Each node's chain, the lumped matrix, and the entry of it into which each block goes. */
 interface Pattern {
+  chainOf: Int32Array;
   lumped: RowMatrix;
   ofDiagonal: Int32Array;
   ofUpper: Int32Array;
@@ -24,16 +28,16 @@ interface Pattern {
  * couplings. `couplings` is room for each node's link to the one before it, and for the sum of those others.
  */
 function findChains(
-  { nodes, from, to, upper, lower }: BlockMatrix,
+  { nodes, from, to, at, upper, lower }: Entries,
   couplings: Float64Array,
   chainOf: Int32Array,
 ): void {
   couplings.fill(0);
   for (let e = 0; e < from.length; e++) {
-    if (to[e] === from[e] + 1) couplings[2 * to[e]] = -lower[EDGE * e];
+    if (to[e] === from[e] + 1) couplings[2 * to[e]] = -lower[at[e]];
     else {
-      couplings[2 * from[e] + 1] += Math.abs(upper[EDGE * e]);
-      couplings[2 * to[e] + 1] += Math.abs(lower[EDGE * e]);
+      couplings[2 * from[e] + 1] += Math.abs(upper[at[e]]);
+      couplings[2 * to[e] + 1] += Math.abs(lower[at[e]]);
     }
   }
   let chain = -1, length = 0, weakestLink = Infinity, strongestRest = 0;
@@ -53,7 +57,7 @@ function findChains(
   if (chain + 1 > WORTHWHILE * nodes) { for (let i = 0; i < nodes; i++) chainOf[i] = i; }
 }
 
-function patternOf({ nodes, from, to }: BlockMatrix, chainOf: Int32Array): Pattern {
+function patternOf({ nodes, from, to }: Entries, chainOf: Int32Array): Pattern {
   // The blocks are listed as the diagonal's, the upper ones and the lower ones, and sorted by their chains.
   const rows = chainOf[nodes - 1] + 1, edges = from.length, count = nodes + 2 * edges;
   const rowOf = new Int32Array(count), columnOf = new Int32Array(count);
@@ -73,6 +77,7 @@ function patternOf({ nodes, from, to }: BlockMatrix, chainOf: Int32Array): Patte
     entries[order[k]] = size - 1;
   }
   return {
+    chainOf,
     lumped: { rows, width: rows, starts, columns: columns.slice(0, size), values: new Float64Array(size) },
     ofDiagonal: entries.subarray(0, nodes),
     ofUpper: entries.subarray(nodes, nodes + edges),
@@ -80,40 +85,43 @@ function patternOf({ nodes, from, to }: BlockMatrix, chainOf: Int32Array): Patte
   };
 }
 
-/** The chains of a matrix whose entries change. They seldom change with it, so their pattern is kept. */
+function areEqual(a: Int32Array, b: Int32Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+/** The chains of a matrix whose entries change. They seldom change with it, so their last few patterns are kept. */
 export class Chains {
   /** Each node's chain, in the arena. */
   readonly chainOf: Int32Array;
-  readonly #matrix: BlockMatrix;
-  readonly #found: Int32Array;
   readonly #couplings: Float64Array;
-  #pattern?: Pattern;
+  /** The present one comes first. */
+  #patterns: Pattern[] = [];
 
-  constructor(arena: Arena, matrix: BlockMatrix) {
-    this.#matrix = matrix;
-    this.#found = new Int32Array(matrix.nodes);
-    this.#couplings = new Float64Array(2 * matrix.nodes);
-    this.chainOf = arena.integers(this.#found);
+  constructor(arena: Arena, nodes: number) {
+    this.#couplings = new Float64Array(2 * nodes);
+    this.chainOf = arena.integers(new Int32Array(nodes));
+  }
+
+  /** Finds the chains that suit the matrix as it is. */
+  find(matrix: Entries): void {
+    findChains(matrix, this.#couplings, this.chainOf);
+    const pattern = this.#patterns.find(({ chainOf }) => areEqual(chainOf, this.chainOf)) ??
+      patternOf(matrix, this.chainOf.slice());
+    const others = this.#patterns.filter((other) => other !== pattern);
+    this.#patterns = [pattern, ...others.slice(0, KEPT_NODES / matrix.nodes).slice(0, KEPT_PATTERNS)];
   }
 
   /**
-   * Finds the chains, and sums the first entry of every block over them. Each row's columns ascend. The result is the
-   * same object, with new values, for as long as the chains stay.
+   * Sums the first entry of every block over the chains. Each row's columns ascend. The result is the same object, with
+   * new values, for as long as the chains stay.
    */
-  lump(): RowMatrix {
-    const { chainOf } = this, found = this.#found, { nodes, diagonal, upper, lower } = this.#matrix;
-    findChains(this.#matrix, this.#couplings, found);
-    let same = 0;
-    while (same < nodes && found[same] === chainOf[same]) same++;
-    if (!this.#pattern || same < nodes) {
-      chainOf.set(found);
-      this.#pattern = patternOf(this.#matrix, chainOf);
-    }
-    const { lumped, ofDiagonal, ofUpper, ofLower } = this.#pattern, values = lumped.values.fill(0);
+  lump({ nodes, diagonal, at, upper, lower }: Entries): RowMatrix {
+    const { lumped, ofDiagonal, ofUpper, ofLower } = this.#patterns[0], values = lumped.values.fill(0);
     for (let i = 0; i < nodes; i++) values[ofDiagonal[i]] += diagonal[4 * i];
     for (let e = 0; e < ofUpper.length; e++) {
-      values[ofUpper[e]] += upper[EDGE * e];
-      values[ofLower[e]] += lower[EDGE * e];
+      values[ofUpper[e]] += upper[at[e]];
+      values[ofLower[e]] += lower[at[e]];
     }
     return lumped;
   }

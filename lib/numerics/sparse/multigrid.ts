@@ -19,7 +19,7 @@ interface Level {
 function coarsen(finest: RowMatrix, affordable: number): { levels: Level[]; coarsest: RowMatrix } {
   const levels: Level[] = [];
   let matrix = finest;
-  while (envelopeStarts(matrix)[matrix.rows] > affordable) {
+  while (4 * envelopeStarts(matrix).at(-1)! > affordable) {
     const interpolation = smoothedAggregates(matrix), restriction = transposed(interpolation);
     levels.push({ matrix, interpolation, restriction });
     // The Galerkin product Pᵀ A P. Transposing it twice sorts its rows.
@@ -64,9 +64,9 @@ export class Multigrid {
     if (finest === this.#direct?.matrix) return this.#direct.factor();
     const { levels, coarsest } = coarsen(finest, this.affordable), arena = this.#arena;
     const { sweepForward, sweepBackward, multiply, factorSkyline, solveSkyline } = this.#kernels;
-    const envelope = envelopeStarts(coarsest), entries = envelope[coarsest.rows];
+    const envelope = envelopeStarts(coarsest), entries = 4 * envelope.at(-1)!;
     const matrices = [coarsest, ...levels.flatMap((level) => [level.matrix, level.interpolation, level.restriction])];
-    arena.reset(sum(matrices.map(({ rows, starts }) => 12 * starts[rows] + 48 * rows)) + 16 * entries);
+    arena.reset(sum(matrices.map(({ rows, starts }) => 12 * starts[rows] + 56 * rows)) + 16 * entries);
     const floats = (from: number | Float64Array): number => arena.floats(from).byteOffset;
     const integers = (from: Int32Array): number => arena.integers(from).byteOffset;
     const pattern = ({ rows, starts, columns }: RowMatrix): number[] => [
@@ -88,7 +88,7 @@ export class Multigrid {
       [b, x] = [coarseB, coarseX];
     }
     const values = arena.floats(coarsest.values.length), system = [...pattern(coarsest), values.byteOffset];
-    const factors = [integers(envelope), floats(2 * entries), floats(coarsest.rows)];
+    const factors = [integers(envelope), floats(2 * entries), floats(2 * coarsest.rows + 2)];
     function factor(): void {
       values.set(coarsest.values);
       factorSkyline(...system, ...factors);

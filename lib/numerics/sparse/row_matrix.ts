@@ -56,17 +56,17 @@ export function product(a: RowMatrix, b: RowMatrix): RowMatrix {
 }
 
 /**
- * The envelope, within which factors without pivoting stay. Row i and column i begin starts[i + 1] − starts[i] before
- * the diagonal, so the last start is the size of a factor.
+ * The envelope of 2×2 blocks, within which factors without pivoting stay. Their row I and column I begin
+ * starts[I + 1] − starts[I] before the diagonal, so the last start is the count of a factor's blocks.
  */
 export function envelopeStarts({ rows, starts, columns }: RowMatrix): Int32Array {
-  const envelope = new Int32Array(rows + 1);
+  const envelope = new Int32Array(Math.ceil(rows / 2) + 1);
   for (let i = 0; i < rows; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
-      const later = Math.max(i, columns[k]) + 1;
-      envelope[later] = Math.max(envelope[later], Math.abs(i - columns[k]));
+      const row = i >> 1, column = columns[k] >> 1, later = Math.max(row, column) + 1;
+      envelope[later] = Math.max(envelope[later], Math.abs(row - column));
     }
   }
-  for (let i = 0; i < rows; i++) envelope[i + 1] = Math.min(2 ** 30, envelope[i + 1] + envelope[i]); // No overflow.
+  for (let i = 1; i < envelope.length; i++) envelope[i] = Math.min(2 ** 30, envelope[i] + envelope[i - 1]); // No overflow.
   return envelope;
 }

@@ -1,6 +1,6 @@
 // @ts-nocheck: This is AssemblyScript, which its own compiler checks.
 /** The loops of a multigrid cycle, compiled to rows.wasm. A RowMatrix comes as its rows, starts, columns and values. */
-import { at, index, mul, pair, sub, swap } from "../wasm/pairs.as.ts";
+import { add, at, both, first, index, mul, pair, second, sub, takeFrom } from "../wasm/pairs.as.ts";
 
 /** A Gauss-Seidel sweep for A x = b from x = 0, and then the residual, which is −U x with U above the diagonal. */
 export function sweepForward(
@@ -69,9 +69,26 @@ export function multiply(
   }
 }
 
+/** The 2×2 block at an address, column by column, times a pair. */
+function times(block: usize, x: v128): v128 {
+  return add(mul(v128.load(block), first(x)), mul(v128.load(block, 16), second(x)));
+}
+
+/** The block at `to` loses the product of two others. */
+function loseProduct(to: usize, a: usize, b: usize): void {
+  takeFrom(to, times(a, v128.load(b)));
+  takeFrom(to + 16, times(a, v128.load(b, 16)));
+}
+
+/** A closed region that cannot be compressed has no pressure level of its own. Its correction is left at zero. */
+function inverseOf(pivot: f64, diagonal: f64): f64 {
+  return abs(pivot) > 1e-12 * abs(diagonal) ? 1 / pivot : 0;
+}
+
 /**
- * LU factors within a matrix's `envelope`, without pivoting, which suits the diagonally dominant matrices of diffusion.
- * `factors` holds pairs: an entry of row i of L, and its mirror image in column i of U.
+ * LU factors without pivoting, which suits the diagonally dominant matrices of diffusion. The rows are taken in twos,
+ * so the factors are of 2×2 blocks, within an `envelope` of those. `factors` holds a block of row I of L, and then its
+ * mirror image in column I of U.
  */
 export function factorSkyline(
   rows: usize,
@@ -82,34 +99,40 @@ export function factorSkyline(
   factors: usize,
   inversePivots: usize,
 ): void {
-  memory.fill(factors, 0, 16 * index(envelope, rows));
+  const blocks = (rows + 1) / 2;
+  memory.fill(factors, 0, 64 * index(envelope, blocks));
+  memory.fill(inversePivots, 0, 32 * blocks);
   for (let i: usize = 0; i < rows; i++) {
     for (let k = index(starts, i), end = index(starts, i + 1); k < end; k++) {
-      const j = index(columns, k), value = at(values, k);
-      if (j < i) store<f64>(factors + 16 * (index(envelope, i + 1) - i + j), value);
-      else if (j > i) store<f64>(factors + 16 * (index(envelope, j + 1) - j + i), value, 8);
-      else store<f64>(inversePivots + 8 * i, value);
+      const j = index(columns, k), I = i / 2, J = j / 2;
+      let block = inversePivots + 32 * I;
+      if (J < I) block = factors + 64 * (index(envelope, I + 1) - I + J);
+      if (J > I) block = factors + 64 * (index(envelope, J + 1) - J + I) + 32;
+      store<f64>(block + 8 * (i % 2) + 16 * (j % 2), at(values, k));
     }
   }
-  for (let i: usize = 0; i < rows; i++) {
-    const begin = index(envelope, i), end = index(envelope, i + 1), diagonal = at(inversePivots, i);
-    let pivot = diagonal;
+  for (let I: usize = 0; I < blocks; I++) {
+    const begin = index(envelope, I), end = index(envelope, I + 1), pivot = inversePivots + 32 * I;
+    const firstDiagonal = at(pivot, 0), secondDiagonal = at(pivot, 3);
     for (let k = begin; k < end; k++) {
-      const j = i - (end - k), otherEnd = index(envelope, j + 1), own = factors + 16 * k;
-      let entries = v128.load(own);
-      for (let back = 16 * min(k - begin, otherEnd - index(envelope, j)); back > 0; back -= 16) {
-        entries = sub(entries, mul(v128.load(own - back), swap(v128.load(factors + 16 * otherEnd - back))));
+      const J = I - (end - k), own = factors + 64 * k, other = factors + 64 * index(envelope, J + 1);
+      for (let back = min(64 * (k - begin), other - factors - 64 * index(envelope, J)); back > 0; back -= 64) {
+        loseProduct(own, own - back, other - back + 32);
+        loseProduct(own + 32, other - back, own - back + 32);
       }
-      entries = mul(entries, pair(at(inversePivots, j), 1));
-      v128.store(own, entries);
-      pivot -= f64x2.extract_lane(entries, 0) * f64x2.extract_lane(entries, 1);
+      const left = times(own, v128.load(inversePivots + 32 * J));
+      v128.store(own, times(own, v128.load(inversePivots + 32 * J, 16)), 16);
+      v128.store(own, left);
+      loseProduct(pivot, own, own + 32);
     }
-    // A closed region that cannot be compressed has no pressure level of its own. Its correction is left at zero.
-    store<f64>(inversePivots + 8 * i, abs(pivot) > 1e-12 * abs(diagonal) ? 1 / pivot : 0);
+    const upper = inverseOf(at(pivot, 0), firstDiagonal), l = at(pivot, 1) * upper, u = at(pivot, 2) * upper;
+    const lower = inverseOf(at(pivot, 3) - l * at(pivot, 2), secondDiagonal);
+    v128.store(pivot, pair(upper + u * lower * l, -lower * l));
+    v128.store(pivot, pair(-u * lower, lower), 16);
   }
 }
 
-/** Solves L U x = b with those factors. */
+/** Solves L U x = b with those factors. Both vectors have room for an even number of rows. */
 export function solveSkyline(
   rows: usize,
   envelope: usize,
@@ -118,17 +141,23 @@ export function solveSkyline(
   b: usize,
   x: usize,
 ): void {
-  for (let i: usize = 0; i < rows; i++) {
-    const end = index(envelope, i + 1), shift = i - end;
-    let value = at(b, i);
-    for (let k = index(envelope, i); k < end; k++) value -= at(factors, 2 * k) * at(x, k + shift);
-    store<f64>(x + 8 * i, value);
+  if (rows % 2 === 1) store<f64>(b + 8 * rows, 0);
+  const blocks = (rows + 1) / 2;
+  let block = factors;
+  for (let I: usize = 0; I < blocks; I++) {
+    const own = x + 16 * I;
+    let taken = both(0);
+    for (let to = own - 16 * (index(envelope, I + 1) - index(envelope, I)); to < own; to += 16, block += 64) {
+      taken = add(taken, times(block, v128.load(to)));
+    }
+    v128.store(own, sub(v128.load(b + 16 * I), taken));
   }
-  for (let i = rows; i-- > 0;) {
-    const end = index(envelope, i + 1), shift = i - end, value = at(x, i) * at(inversePivots, i);
-    store<f64>(x + 8 * i, value);
-    for (let k = index(envelope, i); k < end; k++) {
-      store<f64>(x + 8 * (k + shift), at(x, k + shift) - at(factors, 2 * k + 1) * value);
+  for (let I = blocks; I-- > 0;) {
+    const own = x + 16 * I, value = times(inversePivots + 32 * I, v128.load(own));
+    v128.store(own, value);
+    for (let to = own, last = own - 16 * (index(envelope, I + 1) - index(envelope, I)); to > last;) {
+      to -= 16, block -= 64;
+      takeFrom(to, times(block + 32, value));
     }
   }
 }

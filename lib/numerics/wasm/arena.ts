@@ -37,6 +37,11 @@ export class Arena {
     return array;
   }
 
+  /** An array in single precision. */
+  singles(length: number): Float32Array {
+    return new Float32Array(this.#memory.buffer, this.#take(4 * length), length);
+  }
+
   /** A copy of some whole numbers. */
   integers(values: ArrayLike<number>): Int32Array {
     const array = new Int32Array(this.#memory.buffer, this.#take(4 * values.length), values.length);

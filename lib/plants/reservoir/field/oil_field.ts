@@ -53,9 +53,9 @@ export interface OilField extends FastSlowSystem<FieldState> {
 interface Stored extends FieldState {
   readonly timeSteps: readonly State[];
   /** How the adjoint's multipliers changed in this step of the similar run from which this one started. */
-  readonly like?: Float64Array;
+  readonly like?: Float32Array;
   /** The same of its own, once a gradient has passed it. Only later runs read that, so a gradient repeats exactly. */
-  move?: Float64Array;
+  move?: Float32Array;
 }
 
 /** The share of a run's value that its nearest chokes may lose. */

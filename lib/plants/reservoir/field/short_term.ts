@@ -41,12 +41,16 @@ export function limitMargins(
   wells: WellRates,
 ): number[] {
   const { waterRate, liquidRate, leastOilRate } = limits;
-  const oil = sum(wells.map((well) => well?.oil ?? 0)), water = sum(wells.map((well) => well?.water ?? 0));
-  return [
-    ...waterRate === undefined ? [] : [waterRate - water],
-    ...liquidRate === undefined ? [] : [liquidRate - oil - water],
-    ...leastOilRate === undefined ? [] : wells.map((well) => well ? well.oil - leastOilRate : 0),
-  ];
+  let oil = 0, water = 0;
+  for (const well of wells) {
+    oil += well?.oil ?? 0;
+    water += well?.water ?? 0;
+  }
+  const margins: number[] = [];
+  if (waterRate !== undefined) margins.push(waterRate - water);
+  if (liquidRate !== undefined) margins.push(liquidRate - oil - water);
+  if (leastOilRate !== undefined) margins.push(...wells.map((well) => well ? well.oil - leastOilRate : 0));
+  return margins;
 }
 
 /** The first rise in pressure that is tried against a broken cap, in bar. It doubles until the cap is met. */

@@ -14,14 +14,33 @@ import {
   sub,
   takeFrom,
 } from "../../../numerics/wasm/pairs.as.ts";
-import { EDGE, edgesOf, endOf, LOWER, nodeOf, TURN } from "../../../numerics/sparse/layout.as.ts";
+import { front, joined, minus, narrow, plus, times } from "../../../numerics/wasm/quads.as.ts";
+import { EDGE, edgesOf, LOWER, nodeOf, TURN } from "../../../numerics/sparse/layout.as.ts";
 import { carryBack, misfit, noteMove, update } from "./unknowns.as.ts";
 
 export { carryBack, misfit, noteMove, update };
 
-/** The places in a cell's properties, and in a piece of a table, in bytes. They mirror flow.ts and fluids.ts. */
-const PRESSURE = 0, PRESSURE_BY_S = 16, DENSITY = 32, DENSITY_BY_P = 48;
-const MOBILITY = 64, MOBILITY_BY_P = 80, MOBILITY_BY_S = 96, PROPERTIES = 112, PIECE = 64;
+/** The places in a cell's properties and slopes, in a face and in a piece of a table, in bytes. They mirror flow.ts. */
+const PRESSURE = 0, DENSITY = 16, MOBILITY = 32, PROPERTIES = 48;
+const PRESSURE_BY_S = 0, DENSITY_BY_P = 16, MOBILITY_BY_P = 32, MOBILITY_BY_S = 48, SLOPES = 64;
+const HALF_WEIGHT = 8, LATER_NODE = 16, SLOT = 20, FACE = 24, PIECE = 64;
+
+/** What is found beside the values. Slopes in single precision lie as the properties do, with a block for each. */
+const NO_SLOPES = 0, DOUBLE_SLOPES = 1, SINGLE_SLOPES = 2;
+
+/** The arrays of this instance, as `Flow` names them. */
+let CONSTANTS: usize, TABLES: usize, OIL: usize, WATER: usize, PIECES: usize, POINT: usize, PORE_VOLUMES: usize;
+let PROPERTY_LIST: usize, SLOPE_LIST: usize, SINGLE_LIST: usize, PORES: usize, CONTENTS: usize, BY_STATE: usize;
+let BEFORE: usize, RESIDUAL: usize, TURNS: usize, FACES: usize;
+
+/** Takes their addresses from a list. */
+export function bind(list: usize): void {
+  CONSTANTS = index(list, 0), TABLES = index(list, 1), OIL = index(list, 2), WATER = index(list, 3);
+  PIECES = index(list, 4), POINT = index(list, 5), PORE_VOLUMES = index(list, 6), PROPERTY_LIST = index(list, 7);
+  SLOPE_LIST = index(list, 8), SINGLE_LIST = index(list, 9), PORES = index(list, 10), CONTENTS = index(list, 11);
+  BY_STATE = index(list, 12), BEFORE = index(list, 13), RESIDUAL = index(list, 14), TURNS = index(list, 15);
+  FACES = index(list, 16);
+}
 
 /** From the balances of oil and water to a cell's two equations: their sum, and the water's. */
 function equations(v: v128): v128 {
@@ -40,29 +59,18 @@ function coefficient(oil: usize, water: usize, n: usize): v128 {
   return v128.load64_lane(water + 8 * n, v128.load64_zero(oil + 8 * n), 1);
 }
 
-/** The properties, the pore volume and the contents of every cell at the state x. */
-export function evaluateCells(
-  cells: usize,
-  x: usize,
-  poreVolumes: usize,
-  rockPressure: f64,
-  rockCompressibility: f64,
-  tables: usize,
-  oil: usize,
-  water: usize,
-  pieces: usize,
-  constants: usize,
-  properties: usize,
-  pores: usize,
-  contents: usize,
-  contentsByState: usize,
-): void {
+/** The properties, the pore volume and the contents of the cells from i up to `cells`. */
+function evaluateRange(i: usize, cells: usize, wanted: i32): void {
+  const constants = CONSTANTS, x = POINT, tables = TABLES, pieces = PIECES, properties = PROPERTY_LIST;
+  const poreVolumes = PORE_VOLUMES, pores = PORES, contents = CONTENTS, contentsByState = BY_STATE;
+  const slopes = wanted === SINGLE_SLOPES ? SINGLE_LIST : SLOPE_LIST;
+  let oil = OIL, water = WATER;
   const surfaceDensity = v128.load(constants), weights = v128.load(constants, 16);
-  const reference = both(rockPressure), strainByP = both(rockCompressibility);
+  const reference = v128.load64_splat(constants, 64), rockCompressibility = load<f64>(constants, 72);
+  const strainByP = both(rockCompressibility);
   const halfStrainByP = pair(0.5 * rockCompressibility, 0), atReference = pair(1, rockCompressibility);
   // A constant pair would be put together again for every cell, so these two come from memory.
   const saturationByS = v128.load(constants, 32), withoutWater = v128.load(constants, 48);
-  let i: usize = 0;
   // Neighbours mostly lie in the same pieces of the liquids' tables, so the inner loop runs for as long as they do.
   while (i < cells) {
     const begin = coefficient(oil, water, 0), end = coefficient(oil, water, 8), origin = coefficient(oil, water, 1);
@@ -84,16 +92,11 @@ export function evaluateCells(
 
       // b is 1/B and f is 1/(Bμ), each a quadratic in the phase's own pressure.
       const dp = sub(pressure, origin);
-      const bBend = mul(dp, b2), bMean = add(b1, bBend), b = add(b0, mul(dp, bMean)), bByP = add(bMean, bBend);
+      const bBend = mul(dp, b2), bMean = add(b1, bBend), b = add(b0, mul(dp, bMean));
       const fBend = mul(dp, f2), fMean = add(f1, fBend), f = add(f0, mul(dp, fMean));
-      const mobilityByP = mul(kr, add(fMean, fBend));
       v128.store(own, pressure, PRESSURE);
-      v128.store(own, pressureByS, PRESSURE_BY_S);
       v128.store(own, mul(surfaceDensity, b), DENSITY);
-      v128.store(own, mul(surfaceDensity, bByP), DENSITY_BY_P);
       v128.store(own, mul(kr, f), MOBILITY);
-      v128.store(own, mobilityByP, MOBILITY_BY_P);
-      v128.store(own, add(mul(krByS, f), mul(mobilityByP, pressureByS)), MOBILITY_BY_S);
 
       // The pores swell by 1 + strain + strain²/2. This pair holds their volume and its slope in pressure.
       const above = sub(p, reference), strain = mul(strainByP, above);
@@ -101,13 +104,38 @@ export function evaluateCells(
       const room = mul(v128.load64_splat(poreVolumes + 8 * i), swelling);
       v128.store(pores + 16 * i, room);
 
-      const volume = mul(weights, first(room)), volumeByP = mul(weights, second(room));
+      const volume = mul(weights, first(room)), held = mul(volume, b);
       const saturation = add(withoutWater, mul(saturationByS, s));
-      const held = mul(volume, b), heldByP = mul(mul(volume, bByP), saturation);
       v128.store(contents + 16 * i, equations(mul(held, saturation)));
+      if (wanted === NO_SLOPES) continue;
+
+      const bByP = add(bMean, bBend), volumeByP = mul(weights, second(room));
+      const heldByP = mul(mul(volume, bByP), saturation);
       v128.store(contentsByState + 32 * i, equations(add(mul(mul(volumeByP, b), saturation), heldByP)));
       v128.store(contentsByState + 32 * i, equations(add(mul(held, saturationByS), mul(heldByP, pressureByS))), 16);
+      const densityByP = mul(surfaceDensity, bByP), mobilityByP = mul(kr, add(fMean, fBend));
+      const mobilityByS = add(mul(krByS, f), mul(mobilityByP, pressureByS));
+      if (wanted === SINGLE_SLOPES) {
+        const to = slopes + PROPERTIES * i, byState = joined(first(withoutWater), pressureByS);
+        v128.store(to, byState, PRESSURE);
+        v128.store(to, times(front(narrow(densityByP)), byState), DENSITY);
+        v128.store(to, joined(mobilityByP, mobilityByS), MOBILITY);
+      } else {
+        const to = slopes + SLOPES * i;
+        v128.store(to, pressureByS, PRESSURE_BY_S);
+        v128.store(to, densityByP, DENSITY_BY_P);
+        v128.store(to, mobilityByP, MOBILITY_BY_P);
+        v128.store(to, mobilityByS, MOBILITY_BY_S);
+      }
     }
+  }
+}
+
+/** Evaluates every cell. The wells read slopes in double precision, so the `listed` cells, which are theirs, get both. */
+export function evaluateCells(cells: usize, wanted: i32, listed: usize, count: usize): void {
+  evaluateRange(0, cells, wanted);
+  for (let n: usize = 0; wanted === SINGLE_SLOPES && n < count; n += 2) {
+    evaluateRange(index(listed, n), index(listed, n + 1), DOUBLE_SLOPES);
   }
 }
 
@@ -128,82 +156,119 @@ function propertiesOf(properties: usize, place: usize): usize {
   return properties + PROPERTIES / 16 * place;
 }
 
+function wordAt(face: usize, place: usize): usize {
+  return load<u32>(face + place);
+}
+
 /** Each phase's fall in potential from a cell to the one with properties at b, by their mean density. h is g Δz/2. */
 function potentialDrop(pressure: v128, density: v128, b: usize, h: v128): v128 {
   return sub(sub(pressure, v128.load(b, PRESSURE)), mul(h, add(density, v128.load(b, DENSITY))));
 }
 
+/** A node's residual, from each phase's outflow to later nodes. The residual holds their inflow from earlier ones. */
+function settle(residual: usize, contents: usize, before: usize, perDay: v128, outflow: v128): void {
+  const gain = mul(perDay, sub(v128.load(contents), v128.load(before)));
+  v128.store(residual, add(gain, equations(sub(outflow, v128.load(residual)))));
+}
+
 /** The residual of all nodes, without the wells' part. A phase flows with the mobility of the cell that it leaves. */
-export function balanceCells(
-  nodes: usize,
-  turns: usize,
-  blocks: usize,
-  edges: usize,
-  constants: usize,
-  properties: usize,
-  days: f64,
-  contents: usize,
-  before: usize,
-  residual: usize,
-): void {
-  const weights = v128.load(constants, 16), perDay = both(1 / days);
+export function balanceCells(nodes: usize, days: f64): void {
+  const weights = v128.load(CONSTANTS, 16), perDay = both(1 / days), properties = PROPERTY_LIST, residual = RESIDUAL;
+  const contents = CONTENTS, before = BEFORE;
   memory.fill(residual, 0, 16 * nodes);
-  // Until its node's turn, the residual gathers each phase's inflow from earlier nodes, with no weight.
-  for (let turn = turns, last = turn + TURN * nodes, k = blocks, e = edges; turn < last; turn += TURN) {
+  for (let turn = TURNS, last = turn + TURN * nodes, e = FACES; turn < last; turn += TURN) {
     const i = nodeOf(turn), a = propertiesOf(properties, i);
     const pressure = v128.load(a, PRESSURE), density = v128.load(a, DENSITY), mobility = v128.load(a, MOBILITY);
     let outflow = both(0);
-    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE, e += 16) {
-      const j = endOf(k), b = propertiesOf(properties, j);
-      const drop = potentialDrop(pressure, density, b, v128.load64_splat(e, 8));
+    for (const end = e + FACE * edgesOf(turn); e < end; e += FACE) {
+      const j = wordAt(e, LATER_NODE), b = propertiesOf(properties, j), face = v128.load(e);
+      const drop = potentialDrop(pressure, density, b, second(face));
       const upstream = v128.bitselect(mobility, v128.load(b, MOBILITY), f64x2.ge(drop, both(0)));
-      const flux = mul(mul(v128.load64_splat(e), drop), upstream);
+      const flux = mul(mul(mul(weights, first(face)), upstream), drop);
       outflow = add(outflow, flux);
       addTo(residual + j, flux);
     }
-    const gain = mul(perDay, sub(v128.load(contents + i), v128.load(before + i)));
-    v128.store(residual + i, add(gain, equations(mul(weights, sub(outflow, v128.load(residual + i))))));
+    settle(residual + i, contents + i, before + i, perDay, outflow);
   }
 }
 
-/** The Jacobian of that residual. */
-export function lineariseCells(
-  nodes: usize,
-  turns: usize,
-  blocks: usize,
-  edges: usize,
-  constants: usize,
-  properties: usize,
-  days: f64,
-  contentsByState: usize,
-  diagonal: usize,
-): void {
-  const weights = v128.load(constants, 16), perDay = both(1 / days);
-  memory.fill(diagonal, 0, 32 * nodes);
-  for (let turn = turns, last = turn + TURN * nodes, k = blocks, e = edges; turn < last; turn += TURN) {
-    const i = nodeOf(turn), a = propertiesOf(properties, i), own = diagonal + 2 * i;
+/** `equations` for both columns of a block. */
+function blockEquations(block: v128): v128 {
+  return plus(block, i64x2.shr_u(block, 32));
+}
+
+/**
+ * The same residual if `balanced`, and its Jacobian as a SingleMatrix. A face takes from one cell what it gives the
+ * other, so only the contents count in the sum of a column.
+ */
+export function lineariseSingle(nodes: usize, days: f64, sums: usize, balanced: bool): void {
+  const weights = v128.load(CONSTANTS, 16), perDay = both(1 / days), properties = PROPERTY_LIST, residual = RESIDUAL;
+  const contents = CONTENTS, before = BEFORE, contentsByState = BY_STATE, toSlopes = SINGLE_LIST - properties;
+  if (balanced) memory.fill(residual, 0, 16 * nodes);
+  for (let turn = TURNS, last = turn + TURN * nodes, e = FACES; turn < last; turn += TURN) {
+    const i = nodeOf(turn), a = propertiesOf(properties, i), ofA = a + toSlopes;
     const pressure = v128.load(a, PRESSURE), density = v128.load(a, DENSITY), mobility = v128.load(a, MOBILITY);
-    const densityByP = v128.load(a, DENSITY_BY_P), mobilityByP = v128.load(a, MOBILITY_BY_P);
+    const byPressure = v128.load(ofA, PRESSURE),
+      byDensity = v128.load(ofA, DENSITY),
+      byMobility = v128.load(ofA, MOBILITY);
+    let outflow = both(0);
+    for (const end = e + FACE * edgesOf(turn); e < end; e += FACE) {
+      const j = wordAt(e, LATER_NODE), b = propertiesOf(properties, j), ofB = b + toSlopes, face = v128.load(e);
+      const T = mul(weights, first(face)), drop = potentialDrop(pressure, density, b, second(face));
+      const passing = mul(T, v128.bitselect(mobility, v128.load(b, MOBILITY), f64x2.ge(drop, both(0))));
+      if (balanced) {
+        outflow = add(outflow, mul(passing, drop));
+        addTo(residual + j, mul(passing, drop));
+      }
+      const conductance = front(narrow(passing)), drive = front(narrow(mul(T, drop))), half = narrow(face);
+      const h = f32x4.shuffle(half, half, 1, 1, 1, 1), out = f32x4.pmax(drive, f32x4.splat(0));
+      const sag = times(conductance, h); // A sum that did not hold the conductance would round alike at every face.
+      const viaI = minus(times(sag, byDensity), times(conductance, byPressure));
+      const viaJ = plus(times(sag, v128.load(ofB, DENSITY)), times(conductance, v128.load(ofB, PRESSURE)));
+      const slot = wordAt(e, SLOT);
+      v128.store(slot, blockEquations(minus(times(minus(drive, out), v128.load(ofB, MOBILITY)), viaJ)));
+      v128.store(slot, blockEquations(minus(viaI, times(out, byMobility))), 16);
+    }
+    const own = contentsByState + 2 * i;
+    v128.store(sums + i, joined(mul(perDay, v128.load(own)), mul(perDay, v128.load(own, 16))));
+    if (balanced) settle(residual + i, contents + i, before + i, perDay, outflow);
+  }
+}
+
+/** The Jacobian alone, in double precision. */
+export function lineariseCells(nodes: usize, days: f64, diagonal: usize, blocks: usize): void {
+  const weights = v128.load(CONSTANTS, 16), perDay = both(1 / days);
+  const properties = PROPERTY_LIST, slopes = SLOPE_LIST, contentsByState = BY_STATE;
+  memory.fill(diagonal, 0, 32 * nodes);
+  for (let turn = TURNS, last = turn + TURN * nodes, k = blocks, e = FACES; turn < last; turn += TURN) {
+    const i = nodeOf(turn), a = propertiesOf(properties, i), ofA = slopes + SLOPES / 16 * i, own = diagonal + 2 * i;
+    const pressure = v128.load(a, PRESSURE), density = v128.load(a, DENSITY), mobility = v128.load(a, MOBILITY);
+    const densityByP = v128.load(ofA, DENSITY_BY_P), mobilityByP = v128.load(ofA, MOBILITY_BY_P);
     let byP = mul(perDay, v128.load(contentsByState + 2 * i)),
       byS = mul(perDay, v128.load(contentsByState + 2 * i, 16));
-    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE, e += 16) {
-      const j = endOf(k), b = propertiesOf(properties, j), other = diagonal + 2 * j;
-      const T = mul(weights, v128.load64_splat(e)), h = v128.load64_splat(e, 8);
+    for (const end = k + EDGE * edgesOf(turn); k < end; k += EDGE, e += FACE) {
+      const j = wordAt(e, LATER_NODE), b = propertiesOf(properties, j);
+      const ofB = slopes + SLOPES / 16 * j, other = diagonal + 2 * j;
+      const T = mul(weights, v128.load64_splat(e)), h = v128.load64_splat(e, HALF_WEIGHT);
       const drop = potentialDrop(pressure, density, b, h), leaves = f64x2.ge(drop, both(0)), drive = mul(T, drop);
       const conductance = mul(T, v128.bitselect(mobility, v128.load(b, MOBILITY), leaves)), sag = mul(conductance, h);
 
       // The flux depends on each side through the potential, and on the upstream side through the mobility too.
       const viaI = sub(mul(sag, densityByP), conductance), upI = v128.and(drive, leaves);
       const lowerByP = equations(sub(viaI, mul(upI, mobilityByP)));
-      const lowerByS = equations(sub(mul(viaI, v128.load(a, PRESSURE_BY_S)), mul(upI, v128.load(a, MOBILITY_BY_S))));
+      const lowerByS = equations(
+        sub(mul(viaI, v128.load(ofA, PRESSURE_BY_S)), mul(upI, v128.load(ofA, MOBILITY_BY_S))),
+      );
       v128.store(k + LOWER, lowerByP);
       v128.store(k + LOWER, lowerByS, 16);
       byP = sub(byP, lowerByP);
       byS = sub(byS, lowerByS);
 
-      const viaJ = add(conductance, mul(sag, v128.load(b, DENSITY_BY_P))), upJ = v128.andnot(drive, leaves);
-      const upperByP = equations(sub(mul(upJ, v128.load(b, MOBILITY_BY_P)), viaJ));
-      const upperByS = equations(sub(mul(upJ, v128.load(b, MOBILITY_BY_S)), mul(viaJ, v128.load(b, PRESSURE_BY_S))));
+      const viaJ = add(conductance, mul(sag, v128.load(ofB, DENSITY_BY_P))), upJ = v128.andnot(drive, leaves);
+      const upperByP = equations(sub(mul(upJ, v128.load(ofB, MOBILITY_BY_P)), viaJ));
+      const upperByS = equations(
+        sub(mul(upJ, v128.load(ofB, MOBILITY_BY_S)), mul(viaJ, v128.load(ofB, PRESSURE_BY_S))),
+      );
       v128.store(k, upperByP);
       v128.store(k, upperByS, 16);
       takeFrom(other, upperByP);

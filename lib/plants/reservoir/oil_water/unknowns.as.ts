@@ -1,6 +1,7 @@
 // @ts-nocheck: This is AssemblyScript, which its own compiler checks.
 /** The loops of unknowns.ts, compiled into flow.wasm. A pair holds a cell's two unknowns or equations. */
 import { add, both, firsts, mul, pair, seconds, sub } from "../../../numerics/wasm/pairs.as.ts";
+import { narrow, widen } from "../../../numerics/wasm/quads.as.ts";
 
 function clamp(value: v128, low: v128, high: v128): v128 {
   return f64x2.pmin(f64x2.pmax(value, low), high);
@@ -15,6 +16,7 @@ export function misfit(
   x: usize,
   residual: usize,
   diagonal: usize,
+  single: bool,
   poreVolumes: usize,
   allowed: f64,
   totals: usize,
@@ -22,8 +24,8 @@ export function misfit(
   let worst = both(0), total = both(0);
   for (let i: usize = 0; i < cells; i++) {
     const r = v128.load(residual + 16 * i), errors = sub(r, seconds(r, both(0)));
-    const limit = allowed * load<f64>(poreVolumes + 8 * i) +
-      1e-14 * abs(load<f64>(diagonal + 32 * i) * load<f64>(x + 16 * i));
+    const conductance: f64 = single ? load<f32>(diagonal + 16 * i) : load<f64>(diagonal + 32 * i);
+    const limit = allowed * load<f64>(poreVolumes + 8 * i) + 1e-14 * abs(conductance * load<f64>(x + 16 * i));
     worst = f64x2.pmax(worst, f64x2.div(f64x2.abs(errors), both(limit)));
     total = add(total, errors);
   }
@@ -49,11 +51,12 @@ export function update(
   }
 }
 
-/** right = perDay · Cᵀ λ, with a block of C for each node. Then λ += move, and `move` keeps λ as it was. */
+/** right = perDay · Cᵀ λ, with a block of C for each node. Then `earlier` = λ, and λ += move. */
 export function carryBack(
   nodes: usize,
   contentsByState: usize,
   lambda: usize,
+  earlier: usize,
   move: usize,
   perDay: f64,
   right: usize,
@@ -62,14 +65,14 @@ export function carryBack(
     const own = v128.load(lambda + at), block = contentsByState + 2 * at;
     const byP = mul(v128.load(block), own), byS = mul(v128.load(block, 16), own);
     v128.store(right + at, mul(factor, add(firsts(byP, byS), seconds(byP, byS))));
-    v128.store(lambda + at, add(own, v128.load(move + at)));
-    v128.store(move + at, own);
+    v128.store(lambda + at, add(own, widen(v128.load64_zero(move + at / 2))));
+    v128.store(earlier + at, own);
   }
 }
 
-/** move = λ − move. */
-export function noteMove(nodes: usize, lambda: usize, move: usize): void {
+/** move = λ − earlier. */
+export function noteMove(nodes: usize, lambda: usize, earlier: usize, move: usize): void {
   for (let at: usize = 0; at < 16 * nodes; at += 16) {
-    v128.store(move + at, sub(v128.load(lambda + at), v128.load(move + at)));
+    v128.store64_lane(move + at / 2, narrow(sub(v128.load(lambda + at), v128.load(earlier + at))), 0);
   }
 }

@@ -6,12 +6,13 @@ import type { Flow } from "./flow.ts";
  * and the field's errors. The size of the fluxes, for their rounding, is from the last Jacobian.
  */
 export function residualErrors(flow: Flow, allowed: number): { worst: number; oil: number; water: number } {
-  const { kernels, cells, point, residual, jacobian: { diagonal }, poreVolumes, totals } = flow;
+  const { kernels, cells, point, residual, jacobian, solver, poreVolumes, totals } = flow;
   const worst = kernels.misfit(
     cells,
     point.byteOffset,
     residual.byteOffset,
-    diagonal.byteOffset,
+    (solver.isSingle ? solver.single : jacobian).diagonal.byteOffset,
+    solver.isSingle ? 1 : 0,
     poreVolumes.byteOffset,
     allowed,
     totals.byteOffset,
@@ -29,13 +30,15 @@ export function movePoint({ kernels, cells, point, solver }: Flow, damping: numb
 
 /**
  * Starts a step of the adjoint. The solver's right-hand side becomes `perDay` times `contentsByState`ᵀ times its last
- * solution, and that solution moves on by `move`, as a guess at the next. `move` keeps the solution as it was.
+ * solution, and that solution moves on by `move`, as a guess at the next. `earlier` keeps the solution as it was.
  */
-export function carryBack({ kernels, jacobian, contentsByState, solver: { r, x }, move }: Flow, perDay: number): void {
-  kernels.carryBack(jacobian.nodes, contentsByState.byteOffset, x.byteOffset, move.byteOffset, perDay, r.byteOffset);
+export function carryBack(flow: Flow, perDay: number): void {
+  const { kernels, jacobian: { nodes }, contentsByState, solver: { r, x }, earlier, move } = flow;
+  const C = contentsByState.byteOffset;
+  kernels.carryBack(nodes, C, x.byteOffset, earlier.byteOffset, move.byteOffset, perDay, r.byteOffset);
 }
 
 /** Ends it: `move` becomes the change that the solution has really made. */
-export function noteMove({ kernels, jacobian, solver, move }: Flow): void {
-  kernels.noteMove(jacobian.nodes, solver.x.byteOffset, move.byteOffset);
+export function noteMove({ kernels, jacobian, solver, earlier, move }: Flow): void {
+  kernels.noteMove(jacobian.nodes, solver.x.byteOffset, earlier.byteOffset, move.byteOffset);
 }

@@ -8,12 +8,15 @@
 import { checkStop } from "../../../cell.ts";
 import { BARREL, type Prices, worth } from "../economics.ts";
 import type { WellControl, WellTargets } from "../model.ts";
-import { MOBILITY_BY_P, MOBILITY_BY_S, PROPERTIES } from "../oil_water/flow.ts";
+import { MOBILITY_BY_P, MOBILITY_BY_S, SLOPES } from "../oil_water/flow.ts";
 import { shrinkage } from "../oil_water/fluids.ts";
 import { carryBack, noteMove } from "../oil_water/unknowns.ts";
 import { type Liquids, ratesOf } from "../report.ts";
 import { BY_BHP, BY_FRACTION, BY_P, BY_S, DERIVATIVES } from "../wells/wellbore.ts";
 import type { Equations, OpenWell, State } from "./equations.ts";
+
+/** A Jacobian in single precision leaves residuals of about 1e-6, so tighter solves take double. */
+const LEAST_SINGLE_TOLERANCE = 5e-6;
 
 /** The time steps of one report step, and the discount factor of its cash. */
 export interface StoredPeriod {
@@ -22,9 +25,9 @@ export interface StoredPeriod {
   /** Prices on the rates at its end, in days times USD a barrel. They add to J, as a limit's multipliers do. */
   atEnd?: Prices;
   /** How the multipliers changed in this step of a similar run. It only makes the solve quicker. */
-  like?: Float64Array;
+  like?: Float32Array;
   /** Is handed how they change in this run, if the report step is a single time step. */
-  keep?(move: Float64Array): void;
+  keep?(move: Float32Array): void;
 }
 
 /** dJ/du for a well in a report step, in USD for a unit of each limit and of the efficiency. */
@@ -57,10 +60,10 @@ function seedWell(
 
 /** Adds to `right` what a well's heads in the next step owe to its cells, where they came from stand-in rates. */
 function seedStandIn({ bore }: OpenWell, { byRates, byBhp }: NonNullable<Inherited>, right: Float64Array): void {
-  const { properties: v } = bore.flow, { cells } = bore.layout;
+  const { slopes: v } = bore.flow, { cells } = bore.layout;
   right[2 * cells[0]] += byBhp;
   for (let k = 0; bore.producer && k < byRates.length; k++) {
-    const cell = cells[k >> 1], at = PROPERTIES * cell + k % 2, weight = byRates[k] * bore.indices[k >> 1];
+    const cell = cells[k >> 1], at = SLOPES * cell + k % 2, weight = byRates[k] * bore.indices[k >> 1];
     right[2 * cell] += weight * v[at + MOBILITY_BY_P];
     right[2 * cell + 1] += weight * v[at + MOBILITY_BY_S];
   }
@@ -121,6 +124,19 @@ function isWeak(well: OpenWell | undefined): boolean {
   return indices.some((index, c) => index > 0 && !((producer ? 1 : -1) * (rates[2 * c] + rates[2 * c + 1]) > 0));
 }
 
+/** Solves for the multipliers of a state's step. Once single precision has failed, the pass goes on in double. */
+function solveTransposed(equations: Equations, state: State, tolerance: number): boolean {
+  const { solver, earlier } = equations.flow;
+  solver.factor(true);
+  if (solver.solve(tolerance)) return true;
+  if (!solver.isSingle) return false;
+  solver.isSingle = false;
+  solver.forget();
+  solver.x.set(earlier);
+  equations.linearise(state);
+  return solveTransposed(equations, state, tolerance);
+}
+
 /**
  * For each report step and each well, the slopes in the limits that bind, and in the efficiency if it is given.
  *
@@ -139,17 +155,17 @@ export function adjointGradient(
   const gradient = periods.map(() => layouts.map((): WellSlopes => ({})));
   let inherited: Inherited[] = [];
   solver.forget();
+  solver.isSingle = !flow.rigid && tolerance >= LEAST_SINGLE_TOLERANCE;
   lambda.fill(0);
   for (let n = steps.length - 1; n >= 0; n--) {
     checkStop();
     const { state, period: { states, discount, atEnd, like, keep }, k } = steps[n], next = steps[n + 1]?.state;
-    equations.evaluateAt(state);
     equations.linearise(state);
     // The multipliers change much as in a similar run. Failing that, they change smoothly in time, once under way.
     if (like && states.length === 1) flow.move.set(like);
     else if (n + 2 >= steps.length) flow.move.fill(0);
     carryBack(flow, next ? 1 / next.days : 0);
-    if (next) seedMeanPressure(equations, state, next, flow.move, right); // That now holds the multipliers of `next`.
+    if (next) seedMeanPressure(equations, state, next, flow.earlier, right);
     next?.wells.forEach((well, w) => {
       if (well?.head?.fromRates !== false) return;
       seedStandIn(well, inherited[w]!, right);
@@ -160,9 +176,9 @@ export function adjointGradient(
     const onRates = { oil: priceOf("oil"), water: priceOf("water"), injectedWater: priceOf("injectedWater") };
     const seeds = state.wells.map((well, w) => well && seedWell(well, onRates, inherited[w], right));
 
-    solver.transpose();
-    solver.factor();
-    if (!solver.solve(tolerance, true)) throw new Error(`The adjoint did not converge in report step ${k + 1}`);
+    if (!solveTransposed(equations, state, tolerance)) {
+      throw new Error(`The adjoint did not converge in report step ${k + 1}`);
+    }
     noteMove(flow);
     if (states.length === 1) keep?.(flow.move.slice());
 

@@ -6,7 +6,7 @@ import { equilibrate } from "../oil_water/equilibrium.ts";
 import { balanceCells, createFlow, evaluateCells, type Flow, lineariseCells } from "../oil_water/flow.ts";
 import { shrinkage } from "../oil_water/fluids.ts";
 import { pipesOf } from "../wells/network.ts";
-import { balanceWell, lineariseWell, type WellRows } from "../wells/well_assembly.ts";
+import { balanceWell, lineariseShutWell, lineariseWell, type WellRows } from "../wells/well_assembly.ts";
 import { applyControl, type ControlEquation } from "../wells/well_control.ts";
 import { DERIVATIVES, Wellbore, type WellLayout } from "../wells/wellbore.ts";
 import { type Heads, likelyRates, wellboreHeads } from "../wells/wellbore_head.ts";
@@ -96,7 +96,7 @@ export class Equations {
   evaluateAt({ x }: State): void {
     if (this.#evaluated === x) return;
     this.flow.point.set(x);
-    evaluateCells(this.flow);
+    evaluateCells(this.flow, false);
     this.#evaluated = x;
   }
 
@@ -143,17 +143,19 @@ export class Equations {
   }
 
   /**
-   * The residual at the flow's `point`. The wells' unknowns there are solved for, and written back.
+   * The residual at the flow's `point`, and if asked its Jacobian. The wells' unknowns there are solved for, and
+   * written back.
    *
    * A well's rate is flat in its cells' pressure both where it is stopped and where a rate limits it, and Newton's
    * method can jump between the two for ever. So a well that starts to flow is first held at its pressure limit.
    * This returns false if that breaks one of its other limits, since the point is then no solution.
    */
-  balance({ days, wells, B }: Step): boolean {
+  balance({ days, wells, B }: Step, linearised: boolean): boolean {
     const x = this.flow.point;
-    evaluateCells(this.flow);
+    evaluateCells(this.flow, linearised);
     this.#evaluated = undefined;
-    balanceCells(this.flow, days);
+    if (linearised) lineariseCells(this.flow, days, true);
+    else balanceCells(this.flow, days);
     let withinLimits = true;
     wells.forEach((well, w) => {
       if (well) {
@@ -173,17 +175,24 @@ export class Equations {
       x[2 * this.layouts[w].node] = well?.equation.bhp ?? 0;
       x[2 * this.layouts[w].node + 1] = well?.bore.fraction ?? 0;
     });
+    if (linearised) this.#lineariseWells(wells);
     return withinLimits;
   }
 
-  /** The Jacobian of a step, at the point where the cells were last evaluated and its wells last solved. */
-  linearise({ days, wells }: Pick<Step, "days" | "wells">): void {
-    lineariseCells(this.flow, days);
-    const { diagonal } = this.flow.jacobian;
-    wells.forEach((well, w) => {
+  /** The Jacobian of a state's step, or of the open step at the point that was last balanced. */
+  linearise(step: State | Step): void {
+    if ("x" in step) this.flow.point.set(this.#evaluated = step.x);
+    evaluateCells(this.flow);
+    lineariseCells(this.flow, step.days);
+    this.#lineariseWells(step.wells);
+  }
+
+  #lineariseWells(wells: Step["wells"]): void {
+    for (let w = 0; w < wells.length; w++) {
+      const well = wells[w];
       if (well) well.rows = lineariseWell(well.bore, well.equation);
-      else diagonal[4 * this.layouts[w].node] = diagonal[4 * this.layouts[w].node + 3] = 1;
-    });
+      else lineariseShutWell(this.flow, this.layouts[w].node);
+    }
   }
 
   /** The state at the end of a step, at the point that was last balanced. */

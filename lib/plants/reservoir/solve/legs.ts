@@ -29,7 +29,7 @@ export class Legs {
   /** Report step k, after the one before it. */
   take(before: Leg | undefined, period: Period, k: number): Leg {
     const equations = this.#equations;
-    if (!before) equations.flow.solver.forget();
+    if (!before) this.#stepper.restart();
     this.#stepper.pace = before?.pace ?? FIRST_PACE;
     const states = this.#stepper.advance(before?.states.at(-1) ?? equations.initial, period, k);
     return { states, report: reportStep(equations, states, period.days, before?.report), pace: this.#stepper.pace };

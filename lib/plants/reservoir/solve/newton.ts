@@ -7,6 +7,9 @@ import type { Equations, State, Step } from "./equations.ts";
 
 const MAX_ITERATIONS = 40;
 
+/** A misfit from which one iteration seldom comes near enough for its Jacobian to be kept. */
+const FAR = 3e4;
+
 /** Counts of what a run cost. */
 export interface Work {
   timeSteps: number;
@@ -54,26 +57,28 @@ export function solveStep(
 ): State | undefined {
   const step = equations.begin(from, controls, days), { flow } = equations, { solver } = flow;
   guess(flow.point);
-  let best = Infinity, damping = 1;
+  function factor(): void {
+    if (flow.rigid) soften(flow, days);
+    solver.factor();
+  }
+  let best = Infinity, damping = 1, linearised = true;
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     checkStop();
-    const withinLimits = equations.balance(step);
-    // The Jacobian is left out where the step may have converged, except at first, when the misfit has none to go by.
-    if (iteration === 0) equations.linearise(step);
+    const withinLimits = equations.balance(step, linearised);
+    if (linearised) factor();
     const distance = misfit(flow, step, tolerance);
     if (!(distance < Infinity)) return undefined;
     if (withinLimits && distance <= (iteration === 0 ? 0.01 : 1)) {
       return isPhysical(flow) ? equations.finish(from, controls, step) : undefined;
     }
+    // Iterates that wander far from the solution may end at another for a little noise, so they are left to double.
+    if (solver.isSingle && distance > Math.max(FAR, 1.5 * best)) return undefined;
     // Kinks in the tables and turns of the flow can make the iterates cycle. Shorter moves break a cycle.
     damping = iteration > 5 && distance >= best ? Math.max(0.4, damping - 0.2) : Math.min(1, damping + 0.1);
     // Close to the solution, a Jacobian that has just served well is nearly the present one, and is kept.
-    const kept = iteration > 0 && withinLimits && distance < Math.min(100, 0.03 * best);
-    best = Math.min(best, distance);
-    if (!kept) {
-      if (iteration > 0) equations.linearise(step);
-      if (flow.rigid) soften(flow, days);
-      solver.factor();
+    if (!linearised && !(withinLimits && distance < Math.min(100, 0.03 * best))) {
+      equations.linearise(step);
+      factor();
     }
     // The linear solve is only as exact as it pays to be: enough to finish if that is in reach, and else rough.
     const reduction = distance < 1e3 ? Math.min(0.1, 0.6 / distance) : 0.01, before = solver.iterations;
@@ -82,5 +87,7 @@ export function solveStep(
     work.linearIterations += solver.iterations - before;
     if (!solved) return undefined;
     movePoint(flow, damping);
+    best = Math.min(best, distance);
+    linearised = distance > FAR; // The next Jacobian is found with the residual if it will surely be needed.
   }
 }

@@ -11,6 +11,9 @@ const MAX_STEPS_IN_PERIOD = 10_000;
 /** In days, when steps adapt. */
 const FIRST_STEP = 1, LONGEST_STEP = 365;
 
+/** Single precision is tried while it has credit. Each step earns one, and each failure costs so many. */
+const MOST_CREDIT = 12, FAILURE_COST = 10;
+
 /** The settings of the time steps. */
 export interface Stepping {
   fixedSteps: boolean;
@@ -46,9 +49,16 @@ export class Stepper {
   #proposal = FIRST_PACE.proposal;
   #changes = FIRST_PACE.changes;
   #likeBefore?: State;
+  #credit = MOST_CREDIT;
 
   constructor(readonly equations: Equations, readonly settings: Stepping) {
-    equations.flow.solver.forget();
+    this.restart();
+  }
+
+  /** Makes what follows independent of earlier steps, to the last bit. */
+  restart(): void {
+    this.equations.flow.solver.forget();
+    this.#credit = MOST_CREDIT;
   }
 
   /** With the pace that an earlier state had, a run goes on from that state as it did then. */
@@ -62,7 +72,7 @@ export class Stepper {
 
   /** The state after each time step of the report step with index `k`. `like` ended that step in a similar run. */
   advance(start: State, period: Period, k: number, like?: State): State[] {
-    const { equations, work, settings: { fixedSteps, tolerance } } = this, states: State[] = [];
+    const { equations, work, settings: { fixedSteps } } = this, states: State[] = [];
     let state = start, left = period.days, cuts = 0;
     if (fixedSteps) this.#proposal = left;
     while (left > 0) {
@@ -71,7 +81,7 @@ export class Stepper {
       const step = { controls: period.controls, days };
       const guess = (x: Float64Array): void =>
         cuts > 0 ? x.set(state.x) : firstGuess(x, state, step, like, this.#likeBefore);
-      const next = solveStep(equations, state, step, guess, tolerance, work);
+      const next = this.#solve(state, step, guess);
       if (next) {
         work.timeSteps++;
         states.push(state = next);
@@ -96,6 +106,19 @@ export class Stepper {
     }
     this.#likeBefore = like;
     return states;
+  }
+
+  /** A step is tried in single precision first, so that only double precision has it cut. */
+  #solve(from: State, step: Period, guess: (x: Float64Array) => void): State | undefined {
+    const { equations, work, settings: { tolerance } } = this, { rigid, solver } = equations.flow;
+    this.#credit = Math.min(MOST_CREDIT, this.#credit + 1);
+    solver.isSingle = !rigid && this.#credit > 0;
+    const next = solveStep(equations, from, step, guess, tolerance, work);
+    if (next || !solver.isSingle) return next;
+    this.#credit -= FAILURE_COST;
+    solver.isSingle = false;
+    solver.forget();
+    return solveStep(equations, from, step, guess, tolerance, work);
   }
 
   #growth(state: State): number {

@@ -1,5 +1,5 @@
 /** A well's part in the residual and the Jacobian. */
-import { EDGE } from "../../../numerics/mod.ts";
+import type { Entries } from "../../../numerics/mod.ts";
 import type { Flow } from "../oil_water/flow.ts";
 import type { ControlEquation } from "./well_control.ts";
 import { BY_BHP, BY_FRACTION, BY_P, BY_S, DERIVATIVES, type Wellbore } from "./wellbore.ts";
@@ -21,7 +21,7 @@ function mixtureRow({ crossing, producer, fraction, oil, water }: Wellbore): [nu
 /** Adds oil and water to a cell's two equations. */
 function addToCell(
   weights: Flow["weights"],
-  to: Float64Array,
+  to: Entries["diagonal"],
   place: number,
   oil: number,
   water: number,
@@ -35,10 +35,21 @@ export function balanceWell({ flow: { residual }, weights, layout: { cells }, ra
   for (let c = 0; c < cells.length; c++) addToCell(weights, residual, 2 * cells[c], rates[2 * c], rates[2 * c + 1]);
 }
 
+/** The diagonal, or in single precision the sums of the columns, in which the other blocks count too. */
+function ownBlocks({ jacobian, solver }: Flow): Entries["diagonal"] {
+  return solver.isSingle ? solver.single.sums : jacobian.diagonal;
+}
+
+/** A shut well's unknowns stay as they are. */
+export function lineariseShutWell(flow: Flow, node: number): void {
+  const diagonal = ownBlocks(flow);
+  diagonal[4 * node] = diagonal[4 * node + 3] = 1;
+}
+
 /** Adds the derivatives of those rates to the Jacobian, and writes the well's own rows. */
 export function lineariseWell(well: Wellbore, control: ControlEquation): WellRows {
-  const { flow: { jacobian }, weights, layout: { cells, edges, node, derivatives: d } } = well;
-  const { diagonal, upper, lower } = jacobian;
+  const { flow: { jacobian, solver }, weights, layout: { cells, edges, node, derivatives: d } } = well;
+  const { at: blocks, upper, lower } = solver.isSingle ? solver.single : jacobian, diagonal = ownBlocks(well.flow);
   well.differentiate(control.bhp);
   let oilByBhp = 0, waterByBhp = 0, oilByF = 0, waterByF = 0;
   for (let at = 0; at < d.length; at += DERIVATIVES) {
@@ -58,7 +69,7 @@ export function lineariseWell(well: Wellbore, control: ControlEquation): WellRow
   diagonal[4 * node + 3] = m0 * oilByF + m1 * waterByF + mixtureByF;
 
   for (let c = 0; c < cells.length; c++) {
-    const at = DERIVATIVES * c, block = EDGE * edges[c];
+    const at = DERIVATIVES * c, block = blocks[edges[c]];
     addToCell(weights, diagonal, 4 * cells[c], d[at + BY_P], d[at + BY_P + 1]);
     addToCell(weights, diagonal, 4 * cells[c] + 2, d[at + BY_S], d[at + BY_S + 1]);
     addToCell(weights, upper, block, d[at + BY_BHP], d[at + BY_BHP + 1]);
@@ -67,6 +78,10 @@ export function lineariseWell(well: Wellbore, control: ControlEquation): WellRow
     lower[block + 1] = m0 * d[at + BY_P] + m1 * d[at + BY_P + 1];
     lower[block + 2] = a0 * d[at + BY_S] + a1 * d[at + BY_S + 1];
     lower[block + 3] = m0 * d[at + BY_S] + m1 * d[at + BY_S + 1];
+    for (let k = 0; solver.isSingle && k < 4; k++) {
+      diagonal[4 * cells[c] + k] += lower[block + k];
+      diagonal[4 * node + k] += upper[block + k];
+    }
   }
   return { scale, byRates: [a0, a1, m0, m1] };
 }

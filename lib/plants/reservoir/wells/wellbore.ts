@@ -6,7 +6,7 @@
  */
 import type { Pipe } from "../model.ts";
 import { DENSITY, DENSITY_BY_P, type Flow, MOBILITY, MOBILITY_BY_P, MOBILITY_BY_S } from "../oil_water/flow.ts";
-import { PRESSURE, PRESSURE_BY_S, PROPERTIES } from "../oil_water/flow.ts";
+import { PRESSURE, PRESSURE_BY_S, PROPERTIES, SLOPES } from "../oil_water/flow.ts";
 
 /** A well's place in the equations. Connections in inactive cells are left out. */
 export interface WellLayout {
@@ -121,16 +121,17 @@ export class Wellbore {
   /** Fills the layout's `derivatives`, after `flowAt` with the same pressure. */
   differentiate(bhp: number): void {
     const { indices, fraction: f, layout: { cells, crossflow, derivatives: d } } = this;
-    const { properties: v, densities } = this.flow;
+    const { properties: v, slopes: s, densities } = this.flow;
     d.fill(0);
     for (let c = 0; c < cells.length; c++) {
       const at = PROPERTIES * cells[c], to = DERIVATIVES * c, index = indices[c], drop = this.restPressure(c) - bhp;
+      const by = SLOPES * cells[c];
       if (!crossflow && (this.producer ? drop <= 0 : drop >= 0)) continue;
       if (drop > 0) {
         for (let phase = 0; phase < 2; phase++) {
           d[to + BY_BHP + phase] = -index * v[at + MOBILITY + phase];
-          d[to + BY_P + phase] = index * (v[at + MOBILITY + phase] + drop * v[at + MOBILITY_BY_P + phase]);
-          d[to + BY_S + phase] = index * drop * v[at + MOBILITY_BY_S + phase];
+          d[to + BY_P + phase] = index * (v[at + MOBILITY + phase] + drop * s[by + MOBILITY_BY_P + phase]);
+          d[to + BY_S + phase] = index * drop * s[by + MOBILITY_BY_S + phase];
         }
         continue;
       }
@@ -138,10 +139,10 @@ export class Wellbore {
       let lambda = 0, lambdaByP = 0, lambdaByS = 0, V = 0, VByP = 0, VByS = 0, VByF = 0;
       for (let phase = 0; phase < 2; phase++) {
         const k = at + phase, share = phase === 0 ? 1 - f : f, B = densities[phase] / v[k + DENSITY];
-        const BByP = -B * v[k + DENSITY_BY_P] / v[k + DENSITY], BByS = BByP * v[k + PRESSURE_BY_S];
+        const BByP = -B * s[by + DENSITY_BY_P + phase] / v[k + DENSITY], BByS = BByP * s[by + PRESSURE_BY_S + phase];
         lambda += v[k + MOBILITY] * B;
-        lambdaByP += v[k + MOBILITY_BY_P] * B + v[k + MOBILITY] * BByP;
-        lambdaByS += v[k + MOBILITY_BY_S] * B + v[k + MOBILITY] * BByS;
+        lambdaByP += s[by + MOBILITY_BY_P + phase] * B + v[k + MOBILITY] * BByP;
+        lambdaByS += s[by + MOBILITY_BY_S + phase] * B + v[k + MOBILITY] * BByS;
         V += share * B;
         VByP += share * BByP;
         VByS += share * BByS;

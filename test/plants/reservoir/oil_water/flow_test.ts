@@ -11,7 +11,7 @@ import * as plain from "./plain_unknowns.ts";
 /** What one set of kernels makes of a random state, by name. */
 function resultsOf(set, reservoir, seed) {
   const random = seededRandom(seed), { flow } = new Equations(reservoir, false), results = {};
-  const { point, residual, move, solver } = flow;
+  const { point, residual, earlier, move, solver } = flow;
   const note = (stage, arrays) =>
     Object.entries(arrays).forEach(([name, values]) => results[`${name} ${stage}`] = [...values]);
   const draw = (array, low, high) =>
@@ -30,7 +30,7 @@ function resultsOf(set, reservoir, seed) {
   set.movePoint(flow, 0.8);
   draw(move, -1, 1);
   set.carryBack(flow, 0.1);
-  note("carried back", { point, right: solver.r, lambda: solver.x, move });
+  note("carried back", { point, right: solver.r, lambda: solver.x, earlier });
   set.noteMove(flow);
   note("noted", { move });
   return results;

@@ -1,4 +1,3 @@
-import { EDGE } from "../../../../lib/numerics/sparse/block_matrix.ts";
 import { Equations } from "../../../../lib/plants/reservoir/solve/equations.ts";
 import * as kernels from "../../../../lib/plants/reservoir/oil_water/flow.ts";
 import { imbalances, phasesIn } from "../../../../lib/plants/reservoir/oil_water/physics.ts";
@@ -10,11 +9,14 @@ import { DARCY, reservoirOf, row } from "../cases.ts";
 const DAYS = 30;
 const DECKS = ["DIPPING", "FIELD_UNITS", "LAYERED"];
 
+const CASES = DECKS.flatMap((name, seed) => [false, true].map((single) => [seed, name, single]));
+
 const statesOf = (x) => range(x.length / 2).map((i) => ({ pressure: x[2 * i], waterSaturation: x[2 * i + 1] }));
 
 /** The kernels after a step between two random states, which reach outside the tables, and the same step in plain code. */
-function randomStep(name, seed) {
+function randomStep(name, seed, single) {
   const random = seededRandom(seed), reservoir = reservoirOf(name), { flow, mesh } = new Equations(reservoir, false);
+  flow.solver.isSingle = single;
   const [before, x] = range(2).map(() =>
     range(2 * flow.cells).map((k) => random.uniform(...k % 2 ? [0, 1] : [1, 450]))
   );
@@ -23,8 +25,8 @@ function randomStep(name, seed) {
     flow.point.set(point);
     kernels.evaluateCells(flow);
   }
-  kernels.balanceCells(flow, DAYS);
-  kernels.lineariseCells(flow, DAYS);
+  kernels.lineariseCells(flow, DAYS, true);
+  if (single) flow.solver.factor(); // That finds the diagonal.
   /** A cell's equations are the weighted sum of its balances, and the water's. */
   const asEquations = (oil, water) => [flow.weights[0] * oil + flow.weights[1] * water, flow.weights[1] * water];
   function residualAt(point) {
@@ -37,10 +39,10 @@ function randomStep(name, seed) {
 }
 
 /** Central differences. Their rounding and truncation are each about 1e-9 of the largest slope. */
-function assertSlopes(actual, valuesAt, x, direction, note) {
+function assertSlopes(actual, valuesAt, x, direction, note, share = 1e-7) {
   const h = 1e-6, [ahead, behind] = [h, -h].map((t) => valuesAt(x.map((value, k) => value + t * direction[k])));
   const expected = ahead.map((value, k) => (value - behind[k]) / (2 * h));
-  assertClose(actual, expected, 1e-7 * maxAbs(expected), note);
+  assertClose(actual, expected, share * maxAbs(expected), note);
 }
 
 /** The product of the cells' 2×2 blocks with a vector. */
@@ -48,12 +50,12 @@ function blockProduct(blocks, v) {
   return v.map((_, k) => blocks[2 * k - k % 2] * v[k - k % 2] + blocks[2 * k - k % 2 + 2] * v[k - k % 2 + 1]);
 }
 
-function jacobianProduct({ diagonal, upper, lower, from, to }, v) {
+function jacobianProduct({ diagonal, at, upper, lower, from, to }, v) {
   const product = blockProduct(diagonal, v);
   from.forEach((i, e) => {
     if (2 * to[e] >= v.length) return; // The edge to a well.
     for (const [blocks, a, b] of [[upper, i, to[e]], [lower, to[e], i]]) {
-      blockProduct(blocks.subarray(EDGE * e), v.slice(2 * b, 2 * b + 2)).forEach((own, r) => product[2 * a + r] += own);
+      blockProduct(blocks.subarray(at[e]), v.slice(2 * b, 2 * b + 2)).forEach((own, r) => product[2 * a + r] += own);
     }
   });
   return product;
@@ -71,8 +73,8 @@ Deno.test("the plain statement gives Darcy's law between two cells, and rest in 
 });
 
 Deno.test("the kernels' properties and residual are those of the plain statement", () => {
-  for (const [seed, name] of DECKS.entries()) {
-    const { flow, x, residualAt, phasesAt } = randomStep(name, seed);
+  for (const [seed, name, single] of CASES) {
+    const { flow, x, residualAt, phasesAt } = randomStep(name, seed, single);
     // They round in another order.
     const compare = (actual, expected, note) => assertClose(actual, expected, 1e-13 * maxAbs(expected), note);
     compare(flow.residual.subarray(0, x.length), residualAt(x), `${name}, residual`);
@@ -89,12 +91,14 @@ Deno.test("the kernels' properties and residual are those of the plain statement
 });
 
 Deno.test("the kernels' derivatives are the slopes of the plain statement", () => {
-  for (const [seed, name] of DECKS.entries()) {
-    const { flow, x, random, residualAt, contentsAt } = randomStep(name, seed);
+  for (const [seed, name, single] of CASES) {
+    const { flow, x, random, residualAt, contentsAt } = randomStep(name, seed, single);
     // Pressures and saturations move apart, lest the slopes in one hide an error in the other's.
     for (const [unknown, size] of [100, 1].entries()) {
       const v = x.map((_, k) => k % 2 === unknown ? size * random.normal() : 0);
-      assertSlopes(jacobianProduct(flow.jacobian, v), residualAt, x, v, `${name}, Jacobian in unknown ${unknown}`);
+      // Single precision rounds a few times in each block, by 6e-8.
+      const [jacobian, share] = single ? [flow.solver.single, 1e-6] : [flow.jacobian, 1e-7];
+      assertSlopes(jacobianProduct(jacobian, v), residualAt, x, v, `${name}, Jacobian in unknown ${unknown}`, share);
       assertSlopes(blockProduct(flow.contentsByState, v), contentsAt, x, v, `${name}, contents in unknown ${unknown}`);
     }
   }

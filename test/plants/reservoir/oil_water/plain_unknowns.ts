@@ -16,15 +16,15 @@ export function movePoint({ cells, point: x, solver: { x: change } }, damping) {
   }
 }
 
-export function carryBack({ contentsByState: C, solver: { r, x }, move }, perDay) {
+export function carryBack({ contentsByState: C, solver: { r, x }, earlier, move }, perDay) {
   const before = x.slice();
   for (let k = 0; k < x.length; k++) {
     r[k] = perDay * (C[2 * k] * before[k - k % 2] + C[2 * k + 1] * before[k - k % 2 + 1]);
     x[k] += move[k];
   }
-  move.set(before);
+  earlier.set(before);
 }
 
-export function noteMove({ solver: { x }, move }) {
-  move.set(x.map((value, k) => value - move[k]));
+export function noteMove({ solver: { x }, earlier, move }) {
+  move.set(x.map((value, k) => value - earlier[k]));
 }
