@@ -60,12 +60,16 @@ export function readValues(
   names: readonly string[],
   defaults?: readonly number[],
 ): number[] {
+  // The usual case has a loop of its own. One that also meets other things would have V8 box each number.
+  if (Array.isArray(values) && values.length === names.length) {
+    let i = 0;
+    while (i < values.length && typeof values[i] === "number" && values[i] - values[i] === 0) i++;
+    if (i === values.length) return values.slice();
+  }
   let list: unknown[];
   if (Array.isArray(values) || ArrayBuffer.isView(values) || typeof values !== "object" || values === null) {
-    if (!Array.isArray(values) || values.length !== names.length) {
-      checkList(`The list of ${kind}s`, values, names.length);
-    }
-    list = Array.isArray(values) ? values.slice() : Array.from(values as ArrayLike<number>);
+    checkList(`The list of ${kind}s`, values, names.length);
+    list = Array.from(values as ArrayLike<number>);
   } else {
     const given = byEntry(kind, values as Record<string, Quantity>, names);
     list = names.map((name, i) => Object.hasOwn(given, name) ? given[name] : defaults?.[i]);

@@ -15,7 +15,9 @@ export interface Random {
 function hash(seed: number, label: string): number[] {
   checkNumber("The seed", seed, { integer: true });
   // Each word is read with its least significant byte first.
-  return sha256(`${seed}:${label}`).slice(0, 4).map((w) => w << 24 | (w & 0xff00) << 8 | w >>> 8 & 0xff00 | w >>> 24);
+  const digest = sha256(`${seed}:${label}`);
+  const swapped = (w: number): number => w << 24 | (w & 0xff00) << 8 | w >>> 8 & 0xff00 | w >>> 24;
+  return [swapped(digest[0]), swapped(digest[1]), swapped(digest[2]), swapped(digest[3])];
 }
 
 /** A seed for a named part of a computation. It does not depend on which other parts run, or in what order. */

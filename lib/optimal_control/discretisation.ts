@@ -104,11 +104,14 @@ function compileEstimate({ model, bias }: ParsedProblem): (plan: Trajectory, con
   const routines = [{ writes: writesAt(2 * n, unbiased) }, { writes: writesAt(3 * n, errors) }];
   const { memory, kernels } = compile(g, routines, { size: 4 * n + 1 + count });
   const result = memory.subarray(3 * n, 4 * n);
-  return ({ states, inputs: [action] }, conditions) => {
+  return ({ states, inputs }, conditions) => {
+    const action = inputs[0];
     const given = conditions.given(0);
-    for (let i = 0; i < n; i++) [memory[i], memory[n + i]] = [states[0][i], states[1][i]];
+    for (let i = 0; i < n; i++) memory[i] = states[0][i];
+    for (let i = 0; i < n; i++) memory[n + i] = states[1][i];
     memory[4 * n] = conditions.intervals[0];
-    for (let i = 0; i < count; i++) memory[4 * n + 1 + i] = i < action.length ? action[i] : given[i - action.length];
+    for (let i = 0; i < action.length; i++) memory[4 * n + 1 + i] = action[i];
+    for (let i = 0; i < given.length; i++) memory[4 * n + 1 + action.length + i] = given[i];
     for (const run of kernels) run(0);
     return result;
   };

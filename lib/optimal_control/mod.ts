@@ -19,4 +19,5 @@ export {
 } from "./problem.ts";
 export type { MpcQuery } from "./query.ts";
 export { byName, nameMaker, own, plusTerms, standardForm } from "./rewriting.ts";
+export { plannedInput } from "./solution.ts";
 export type { FuturePlan, MpcFailure, MpcResult, MpcSolution, Multipliers, Violation } from "./solution.ts";

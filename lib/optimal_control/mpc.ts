@@ -4,7 +4,7 @@ import { checkSearch, SEARCH_DEFAULTS } from "./integers/declaration.ts";
 import { createPlanner, type Effort } from "./planner.ts";
 import { type MpcProblem, readProblem } from "./problem.ts";
 import { type MpcQuery, readQuery } from "./query.ts";
-import type { MpcResult } from "./solution.ts";
+import type { Briefed, MpcResult, MpcSolution } from "./solution.ts";
 import type { Brevity } from "./solver/program.ts";
 
 /** Options of {@link createMpc}. */
@@ -39,7 +39,7 @@ export interface Mpc {
 
 const MAX_STARTS = 10_000;
 
-const briefSolvers = new WeakMap<Mpc["solve"], (query: MpcQuery, only: Brevity) => MpcResult>();
+const briefSolvers = new WeakMap<Mpc["solve"], (query: MpcQuery, only: Brevity, spare?: Float64Array) => MpcResult>();
 
 /**
  * Derives and compiles all that is needed to solve a problem, from its formulas.
@@ -66,11 +66,15 @@ export function createMpc(problem: MpcProblem, options: MpcOptions = {}): Mpc {
   const parsed = readProblem(problem), { model } = parsed;
   const plan = createPlanner(parsed, effort);
   const solve: Mpc["solve"] = (query) => plan(readQuery(parsed, query));
-  briefSolvers.set(solve, (query, only) => plan(readQuery(parsed, query, only)));
+  briefSolvers.set(solve, (query, only, spare) => plan(readQuery(parsed, query, only, spare)));
   return { problem: structuredClone(problem), parameters: [...model.parameters], theta: [...model.defaults], solve };
 }
 
-/** Solves, and may leave out what is not asked for. A `solve` that the user has wrapped sees every solution whole. */
-export function solveFor(only: Brevity, mpc: Mpc, query: MpcQuery): MpcResult {
-  return briefSolvers.get(mpc.solve)?.(query, only) ?? mpc.solve(query);
+/**
+ * Solves, and may leave out what is not asked for. A `solve` that the user has wrapped sees every solution whole. The new
+ * solution may take the memory of one that it `replaces`, if that was for its value.
+ */
+export function solveFor(only: Brevity, mpc: Mpc, query: MpcQuery, replaces?: MpcSolution & Briefed): MpcResult {
+  const spare = replaces?.brief?.only === "value" ? replaces.memo : undefined;
+  return briefSolvers.get(mpc.solve)?.(query, only, spare) ?? mpc.solve(query);
 }

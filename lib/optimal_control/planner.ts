@@ -64,10 +64,13 @@ function judged(
   const { problem } = judge;
   const own = problem.model.states.length;
   if (nx > own) measures.lengths.copyWithin(own, nx);
-  const plans: Trajectory[] = solution.scenarios ?? [solution];
-  const { stepError, warning } = plans
-    .map((plan, future) => judge.judge(plan, conditionsOf(problem, request, future, solution.duration), measures))
-    .reduce((worst, verdict) => verdict.stepError > worst.stepError ? verdict : worst);
+  const { scenarios, duration } = solution;
+  let worst = judge.judge(scenarios?.[0] ?? solution, conditionsOf(problem, request, 0, duration), measures);
+  for (let future = 1; scenarios && future < scenarios.length; future++) {
+    const verdict = judge.judge(scenarios[future], conditionsOf(problem, request, future, duration), measures);
+    if (verdict.stepError > worst.stepError) worst = verdict;
+  }
+  const { stepError, warning } = worst;
   solution.stepError = stepError;
   if (warning) solution.warning = solution.warning ? `${warning}. ${solution.warning}` : warning;
   return solution;
@@ -101,12 +104,15 @@ function plannerOf(problem: ParsedProblem, effort: Effort): (request: Request) =
     const guess = { memo, isBrief, plan: plan && ((): Partial<Trajectory> => form.lift(plan(), request)) };
     const question = form.pose(request);
     // The other forms, and the search for whole numbers, read the whole plan.
-    if (bare && problem.wholes.length === 0) question.only = request.only;
+    if (bare && problem.wholes.length === 0) {
+      question.only = request.only;
+      question.spare = request.spare;
+    }
     const result = solver.solve(question, guess, effort, request.earlier);
     if (result.status === "converged") {
       if (question.only === "value") return result;
       const solution = bare ? result : readRewritten(problem, result, request);
-      return judge ? judged(judge, solution, request, solver.measures.get(result)!, form.program.nx) : solution;
+      return judge ? judged(judge, solution, request, solver.measuresOf(result)!, form.program.nx) : solution;
     }
     const failure = bare ? result : readFailure(problem, result, request);
     const warning = judge?.warnAt(request.state, request.action ?? resting, conditionsOf(problem, request, 0));

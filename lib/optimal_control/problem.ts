@@ -195,9 +195,10 @@ function constraintRows(model: ParsedModel, name: string, constraint: Constraint
 }
 
 /** How many of the inputs before its first step bear on a plan, through dwell times and moves. */
-export function memoryOf({ integers = {}, moves = {} }: MpcProblem): number {
-  const dwells = Object.values(integers).map(({ minDwell = 1 }) => minDwell);
-  return Math.max(Math.min(Object.keys(moves).length, 1), ...dwells);
+export function memoryOf({ integers, moves }: MpcProblem): number {
+  if (!integers && !moves) return 0;
+  const dwells = Object.values(integers ?? {}).map(({ minDwell = 1 }) => minDwell);
+  return Math.max(Math.min(Object.keys(moves ?? {}).length, 1), ...dwells);
 }
 
 /** Checks and parses a problem. */

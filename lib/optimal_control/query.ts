@@ -5,7 +5,7 @@ import { changeFutures, type Future, type Scenario } from "./fields/futures.ts";
 import { readBounds, readSignals, type Signals, type StageBounds } from "./fields/series.ts";
 import { readEarlier } from "./integers/declaration.ts";
 import type { ParsedProblem } from "./problem.ts";
-import type { MpcResult, MpcSolution } from "./solution.ts";
+import type { Briefed, MpcResult, MpcSolution } from "./solution.ts";
 import { type Brevity, type Corridor, entryAt, type Series, type Trajectory } from "./solver/program.ts";
 
 /** A rough plan. */
@@ -63,6 +63,7 @@ export interface Request {
   futures: (Omit<Future, "signals"> & { signals: Series[] })[];
   guess: { memo?: unknown; plan?: () => Guessed; isBrief?: boolean };
   only?: Brevity;
+  spare?: Float64Array;
   withGain?: boolean;
   withSensitivity?: boolean;
 }
@@ -99,24 +100,24 @@ function readGuess(model: ParsedModel, guess: MpcQuery["guess"]): Request["guess
   }
   if ("status" in guess && guess.status !== "converged") return {};
   if (!("status" in guess)) checkKeys("field of a guess", guess, ["states", "inputs", "algebraic", "duration"]);
-  const { duration, scenarios, memo, multipliers } = guess as Partial<MpcSolution>;
+  const { duration, scenarios, memo, brief } = guess as Partial<MpcSolution> & Briefed;
   if (duration !== undefined) checkNumber("The guessed duration", duration, { min: 0 });
   // The plan is read only if it is needed, since a warm start seldom gets that far.
   return {
     memo,
-    isBrief: "status" in guess && multipliers?.dynamics.length === 0,
+    isBrief: brief !== undefined,
     plan: () => ({ ...readPlan(model, guess), duration, scenarios: scenarios?.map((one) => readPlan(model, one)) }),
   };
 }
 
 /** Checks a query. */
-export function readQuery(problem: ParsedProblem, query: MpcQuery, only?: Brevity): Request {
+export function readQuery(problem: ParsedProblem, query: MpcQuery, only?: Brevity, spare?: Float64Array): Request {
   checkKeys("field of a query", query, FIELDS);
   const { model, horizon, variables, unknowns } = problem;
   const { state, theta = model.defaults, bounds, scenarios, action, guess, withGain, withSensitivity } = query;
-  const signals = readSignals(model.signals, horizon, query.signals).map((series, i) =>
-    series ?? [model.signalDefaults[i]]
-  );
+  const signals = model.signals.length === 0 && query.signals === undefined
+    ? []
+    : readSignals(model.signals, horizon, query.signals).map((series, i) => series ?? [model.signalDefaults[i]]);
   const futures = scenarios === undefined ? problem.futures : changeFutures(problem, scenarios);
   return {
     state: readValues("state", state, model.states),
@@ -133,6 +134,7 @@ export function readQuery(problem: ParsedProblem, query: MpcQuery, only?: Brevit
     earlier: readEarlier(model.inputs, query.earlier),
     guess: readGuess(model, guess),
     only,
+    spare,
     withGain,
     withSensitivity,
   };

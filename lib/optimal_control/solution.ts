@@ -73,6 +73,16 @@ export interface MpcSolution {
   memo: Float64Array;
 }
 
+/** What a brief solution has beside: its kind, and the means to read the rest of its plan from its memo. */
+export interface Briefed {
+  brief?: { only: Brevity; reader: { inputAt(memo: Float64Array, k: number): number[] } };
+}
+
+/** The input at stage k of a plan, which may be brief. There is none beyond the horizon. */
+export function plannedInput(solution: MpcSolution & Briefed, k: number, horizon: number): number[] | undefined {
+  return k > 0 && k < horizon && solution.brief?.reader.inputAt(solution.memo, k) || solution.inputs[k];
+}
+
 /** A hard constraint, or a variable's bound, that the least bad plan breaks. */
 export interface Violation {
   constraint: string;
@@ -124,7 +134,6 @@ while (BLANKS.length <= 32) BLANKS.push(zeros(BLANKS.length));
 function readField(space: Workspace, offset: number, count: number, from: number, to: number, factor = 1): number[][] {
   const { memory, stride } = space;
   const rows = new Array<number[]>(to - from);
-  const blank = count > 4 ? zeros(count) : [];
   for (let k = 0, start = space.record(from) + offset; k < rows.length; k++, start += stride) {
     // A literal is made several times as quickly as a copy, which shows in the time of a small solve.
     const row = rows[k] = count === 1
@@ -135,7 +144,7 @@ function readField(space: Workspace, offset: number, count: number, from: number
       ? [0.5, 0.5, 0.5]
       : count === 4
       ? [0.5, 0.5, 0.5, 0.5]
-      : blank.slice();
+      : zeros(count);
     for (let i = 0; i < count; i++) row[i] = factor * memory[start + i];
   }
   return rows;
@@ -205,7 +214,9 @@ function readCharges({ space, places, rows, hardCount, inequalityCount }: Barrie
   const { memory, discounts } = space;
   let penalty = 0, bias = 0;
   for (let i = 0; i < places.length; i++) {
-    const y = memory[places[i] + DUAL], g = memory[places[i] + VALUE], perScale = memory[places[i] + PER_SCALE];
+    const y = memory[places[i] + DUAL], g = memory[places[i] + VALUE];
+    if (y === 0 && g <= 0) continue;
+    const perScale = memory[places[i] + PER_SCALE];
     if (g < 0 && y > -ACTIVE * g * perScale * perScale) bias -= y * g;
     if (i < hardCount || i >= inequalityCount || g <= 0) continue;
     const { row, stage } = rows[i];
@@ -217,15 +228,16 @@ function readCharges({ space, places, rows, hardCount, inequalityCount }: Barrie
 /** Reads a run that converged. */
 export function readSolution(
   barrier: Barrier,
-  { state, action }: Question,
+  { action }: Question,
   facts: Pick<MpcSolution, "convex" | "kktResidual" | "iterations" | "memo">,
-  only?: Brevity,
+  brief?: Briefed["brief"],
 ): MpcSolution {
+  const only = brief?.only;
   const { space } = barrier, { memory, at, horizon, stride } = space, { penalty, bias } = readCharges(barrier);
   const price = space.scales.cost;
   const { excess, bounds, constraints } = readRows(space, only);
-  const states = readField(space, at.point, at.nx, 0, only ? 2 : horizon + 1);
-  const inputs = readField(space, at.point + at.nx, at.nu, 0, only === "value" ? 1 : horizon);
+  const states = readField(space, at.point, at.nx, 0, only === "value" ? 1 : only ? 2 : horizon + 1);
+  const inputs = readField(space, at.point + at.nx, at.nu, 0, only ? 1 : horizon);
   // At a solution, the value's derivative in anything that is given is the Lagrangian's partial derivative.
   space.evaluate("sensitivities");
   const initial = space.initialCost(), gradient = listOf(initial, 1 + at.nx, at.np);
@@ -237,8 +249,9 @@ export function readSolution(
     gradient[i] += price * total;
   }
   if (bias <= MOST_BIAS * Math.abs(value)) value -= bias;
-  const [first] = readField(space, at.gradient, at.nx + at.nu, 0, 1, price);
-  states[0] = state.slice();
+  const stateGradient = zeros(at.nx), actionGradient = zeros(at.nu), first = at.first + at.gradient;
+  for (let i = 0; i < at.nx; i++) stateGradient[i] = price * memory[first + i] + initial[1 + i];
+  for (let i = 0; action && i < at.nu; i++) actionGradient[i] = price * memory[first + at.nx + i];
   for (let i = 0; i < at.nu; i++) {
     const { min, max } = space.timetable.bounds[at.nx + i];
     if (space.problem.variables[at.nx + i].rule !== undefined) continue;
@@ -247,13 +260,13 @@ export function readSolution(
     for (let k = 0; k < count; k++) inputs[k][i] = clamp(inputs[k][i], entryAt(min, k), entryAt(max, k));
   }
   if (action) inputs[0] = action.slice();
-  return {
+  const solution: MpcSolution & Briefed = {
     status: "converged",
     value,
     action: inputs[0].slice(),
     gradient,
-    stateGradient: state.map((_, i) => first[i] + initial[1 + i]),
-    actionGradient: first.slice(at.nx).map((entry) => action ? entry : 0),
+    stateGradient,
+    actionGradient,
     states,
     inputs,
     multipliers: {
@@ -268,6 +281,8 @@ export function readSolution(
     iterations: facts.iterations,
     memo: facts.memo,
   };
+  if (brief) solution.brief = brief;
+  return solution;
 }
 
 /** The hard rows that the present plan breaks by more than a scaled tolerance, earliest first. */

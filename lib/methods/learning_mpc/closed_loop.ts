@@ -61,8 +61,11 @@ export function plantProcess<Step extends PlantStep>(
     read: (state) => named(states, state),
     step(state, action, { k, random }): ProcessStep<number[]> & { outcome: Step } {
       const outcome = plant.step([...state], action, random, k);
-      checkList(`The plant's state after step ${k + 1}`, outcome?.state, state.length);
-      for (const value of [...outcome.state, outcome.cost]) {
+      if (!Array.isArray(outcome?.state) || outcome.state.length !== state.length) {
+        checkList(`The plant's state after step ${k + 1}`, outcome?.state, state.length);
+      }
+      for (let i = 0; i <= state.length; i++) {
+        const value = i < state.length ? outcome.state[i] : outcome.cost;
         if (!Number.isFinite(value)) checkNumber(`The plant's state or cost after step ${k + 1}`, value);
       }
       return { state: [...outcome.state], cost: outcome.cost, outcome };

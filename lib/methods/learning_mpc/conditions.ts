@@ -92,12 +92,15 @@ export function previousOf({ model }: MpcProblem, conditions?: Conditions): numb
 export function inputLimits(problem: MpcProblem, conditions?: Conditions): { min: number; max: number }[] {
   const previous = previousOf(problem, conditions);
   return problem.model.inputs.map((name, j) => {
-    const side = (which: "min" | "max", none: number): number[] => {
-      const move = own(problem.moves, name)?.[which];
-      const bound = own(conditions?.bounds, name)?.[which] ?? own(problem.bounds, name)?.[which] ?? none;
-      return [firstOf(bound), previous && typeof move === "number" ? previous[j] + move : none];
-    };
-    const [[min, lowest], [max, highest]] = [side("min", -Infinity), side("max", Infinity)];
+    const [move, given, declared] = [
+      own(problem.moves, name),
+      own(conditions?.bounds, name),
+      own(problem.bounds, name),
+    ];
+    const min = firstOf(given?.min ?? declared?.min ?? -Infinity);
+    const max = firstOf(given?.max ?? declared?.max ?? Infinity);
+    const lowest = previous && typeof move?.min === "number" ? previous[j] + move.min : -Infinity;
+    const highest = previous && typeof move?.max === "number" ? previous[j] + move.max : Infinity;
     return { min: clamp(lowest, min, max), max: clamp(highest, min, max) };
   });
 }

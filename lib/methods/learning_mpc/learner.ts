@@ -1,7 +1,7 @@
 /** An MPC that learns, as a dialogue with a plant. */
 import { checkKeys, checkNumber } from "../../checks.ts";
 import { readValues, type Values } from "../../models/mod.ts";
-import { type Mpc, type MpcFailure, type MpcResult, own, solveFor } from "../../optimal_control/mod.ts";
+import { type Mpc, type MpcFailure, type MpcResult, own, plannedInput, solveFor } from "../../optimal_control/mod.ts";
 import {
   advanced,
   checkConditions,
@@ -53,7 +53,7 @@ export function createLearner(mpc: Mpc, options: LearnerOptions = {}, resumeFrom
   return learnerOf(mpc, options, resumeFrom);
 }
 
-/** The same. With `isBrief`, a decision's result may have no more of the plan than its inputs and its first step. */
+/** The same. With `isBrief`, a decision's result may have no more of the plan than its first step. */
 export function learnerOf(mpc: Mpc, options: LearnerOptions, resumeFrom?: LearnerState, isBrief = false): Learner {
   const settings = readSettings(mpc, options);
   const { problem } = mpc;
@@ -66,7 +66,7 @@ export function learnerOf(mpc: Mpc, options: LearnerOptions, resumeFrom?: Learne
     if (settings.fallback) return readValues("fallback input", settings.fallback([...state], failure), inputs);
     const last = previousOf(problem, conditions);
     const resting = inputs.map((name, j) => own(problem.moves, name) ? last?.[j] ?? 0 : 0);
-    const planned = plan?.solved.solution.inputs[trainer.steps - plan.step] ?? resting;
+    const planned = (plan && plannedInput(plan.solved.solution, trainer.steps - plan.step, problem.horizon)) ?? resting;
     // A whole number stays as it is, which no dwell time forbids.
     return withinBounds(planned, inputLimits(problem, conditions))
       .map((u, j) => own(problem.integers, inputs[j]) ? last?.[j] ?? Math.sign(u) * Math.ceil(Math.abs(u)) : u);

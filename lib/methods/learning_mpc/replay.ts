@@ -72,7 +72,12 @@ export function valueEntry(
     const isQ = kind === "q";
     const query: Query = { state: isQ ? state : nextState, action: isQ ? action : undefined, theta, guess: first };
     query.guess = nearest(window, index, kind, query) ?? first;
-    const solution = solveFor("value", mpc, Object.assign(query, isQ ? conditions : nextConditions));
+    const solution = solveFor(
+      "value",
+      mpc,
+      Object.assign(query, isQ ? conditions : nextConditions),
+      entry[kind]?.solution,
+    );
     return solution.status === "converged" ? entry[kind] = { solution, theta } : undefined;
   }
   const q = refresh("q", entry.origin);
@@ -81,9 +86,10 @@ export function valueEntry(
   const next = refresh("next", q.solution);
   if (!next) return undefined;
   function scaled({ gradient }: MpcSolution): number[] {
-    const entries = [];
-    for (let i = 0; i < scales.length; i++) if (scales[i] > 0) entries.push(scales[i] * gradient[i]);
-    return entries;
+    const entries = gradient.slice();
+    let count = 0;
+    for (let i = 0; i < scales.length; i++) if (scales[i] > 0) entries[count++] = scales[i] * gradient[i];
+    return count === entries.length ? entries : entries.slice(0, count);
   }
   const sample: Sample = {
     state: state.slice(),

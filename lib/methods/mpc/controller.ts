@@ -12,6 +12,7 @@ import {
   type MpcResult,
   type MpcSolution,
   own,
+  plannedInput,
   readSignals,
   type Signals,
   solveFor,
@@ -114,7 +115,9 @@ export function mpcController(mpc: Mpc, options: MpcControllerOptions = {}): Con
       const signals = query?.signals ? { ...signalsAt(reading, k), ...query.signals } : signalsAt(reading, k);
       const result = solveFor("action", mpc, Object.assign({ state, guess: plan, earlier }, query, { theta, signals }));
       [plan, age] = result.status === "converged" ? [result, 0] : [plan, age + 1];
-      const action = result.status === "converged" ? result.action : plan?.inputs[age] ?? resting();
+      const action = result.status === "converged"
+        ? result.action
+        : (plan && plannedInput(plan, age, mpc.problem.horizon)) ?? resting();
       if (earlier.push([...action]) > reach) earlier.shift();
       return Object.assign({ action }, notesOf(result));
     },

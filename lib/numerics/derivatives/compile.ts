@@ -2,6 +2,7 @@
  * Compiles nodes to WebAssembly. Generated JavaScript runs some twenty times slower once a function passes about 6,000
  * operations, and needs a warm-up; WebAssembly has neither trouble, and can work on two records at once.
  */
+import { EXPONENTIAL_LOCALS, pairedExponential } from "./exponential.ts";
 import { type Graph, type Node, type Slot, ZERO } from "./graph.ts";
 import { ADDRESS_ZERO, type Body, CALL, F64, GET, IMPORTS, instantiate, LANES, loopOver } from "./wasm.ts";
 import { PAIRED, SCALAR, SET, unsigned, V128 } from "./wasm.ts";
@@ -31,6 +32,9 @@ export function sweepOf(kernel: Kernel, first: number, count: number, step: numb
 /** Long routines are cut into functions of this many operations, which keeps the time to compile them linear. */
 const PIECE = 10_000;
 
+/** From this many operations on, a routine on one record gains a fifth if each result is computed just before its use. */
+const CROWDED = 1000;
+
 const BYTES = 8, PAGE = 65536;
 
 /** The stores of consecutive nodes, from an offset on. */
@@ -53,11 +57,26 @@ class Scratch {
   }
 }
 
+/** The same nodes, in an order in which each output is finished before the next is begun. */
+function depthFirst(g: Graph, nodes: readonly Node[], outputs: ReadonlyMap<Node, unknown>): Node[] {
+  const waiting = new Set(nodes);
+  const order: Node[] = [];
+  const stack = nodes.filter((node) => outputs.has(node)).reverse();
+  while (stack.length > 0) {
+    const { a, b } = g.nodes[stack.at(-1)!];
+    if (waiting.has(a) || waiting.has(b)) stack.push(waiting.has(a) && !(b < a && waiting.has(b)) ? a : b);
+    else if (waiting.delete(stack.at(-1)!)) order.push(stack.pop()!);
+    else stack.pop();
+  }
+  return order;
+}
+
 function emit(g: Graph, { writes, paired = false, given }: Routine, stride: number, scratch: Scratch): Body[] {
   const set = paired ? PAIRED : SCALAR, source = (node: Node): Node => given?.get(node) ?? node;
   const targets = Map.groupBy(writes, ([, node]) => source(node));
-  const order = g.cone([...targets.keys()], (node) => source(node) === node)
+  const recorded = g.cone([...targets.keys()], (node) => source(node) === node)
     .filter((node) => g.nodes[node].a >= 0 || targets.has(node));
+  const order = paired || recorded.length < CROWDED ? recorded : depthFirst(g, recorded, targets);
   const pieceOf = new Map(order.map((node, i) => [node, Math.floor(i / PIECE)])), carried = new Map<Node, number>();
   for (const node of order) {
     for (const operand of [source(g.nodes[node].a), source(g.nodes[node].b)]) {
@@ -79,7 +98,7 @@ function emit(g: Graph, { writes, paired = false, given }: Routine, stride: numb
   function piece(nodes: Node[]): Body {
     const code: number[] = [], locals = new Map<Node, number[]>();
     const define = (node: Node, instructions: number[]): void => {
-      const index = unsigned(2 + locals.size);
+      const index = unsigned(2 + EXPONENTIAL_LOCALS + locals.size);
       code.push(...instructions, SET, ...index);
       locals.set(node, [GET, ...index]);
     };
@@ -93,6 +112,7 @@ function emit(g: Graph, { writes, paired = false, given }: Routine, stride: numb
       const { op, a, b } = g.nodes[node], operands = b < 0 ? [get(source(a))] : [get(source(a)), get(source(b))];
       if (op === "hold") return operands[0];
       if (op === "gate") return [operands[1], get(ZERO), operands[0], get(ZERO), set.greater, set.keep].flat();
+      if (op === "exp" && paired) return pairedExponential(operands[0], (value) => fixed(scratch.constant(value)), 2);
       if (!IMPORTS.includes(op)) return operands[0].concat(operands[1] ?? [], set[op as keyof typeof set]);
       const call = [CALL, IMPORTS.indexOf(op)];
       const lane = (i: number): number[] => [...operands.flatMap((x) => [...x, ...LANES.extract, i]), ...call];
@@ -107,7 +127,7 @@ function emit(g: Graph, { writes, paired = false, given }: Routine, stride: numb
         else for (const lane of [0, 1]) code.push(GET, lane, ...value, ...LANES.store, ...at(offset), lane);
       }
     }
-    return { type: paired ? V128 : F64, locals: locals.size, code: new Uint8Array(code) };
+    return { type: paired ? V128 : F64, locals: EXPONENTIAL_LOCALS + locals.size, code: new Uint8Array(code) };
   }
 
   return Array.from(

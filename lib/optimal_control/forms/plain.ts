@@ -128,7 +128,9 @@ export function plainForm(problem: ParsedProblem, anyBounds: boolean): Form {
     pose(request): Posed {
       const { state, theta, signals, bounds = declared, action, earlier, withGain, withSensitivity } = request;
       const data = program.width > signals.length ? [...signals, intervals] : signals;
-      if (bare) return { state, theta, action, withGain, withSensitivity, data, bounds, only: undefined };
+      if (bare) {
+        return { state, theta, action, withGain, withSensitivity, data, bounds, only: undefined, spare: undefined };
+      }
       // The solver pins all of a stage's inputs or none, so here bounds hold a given action.
       const held = bounds.map(({ min, max }, i) => {
         const given = action?.[i - nx];

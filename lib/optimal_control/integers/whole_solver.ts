@@ -61,7 +61,7 @@ function hasLinearSteps(program: Program): boolean {
 
 /** Solves one compiled problem with whole numbers, again and again. */
 export class WholeSolver {
-  readonly measures: Solver["measures"];
+  readonly measuresOf: Solver["measuresOf"];
   readonly #relaxation: Relaxation;
   readonly #declared: readonly Corridor[];
   readonly #isLinear: boolean;
@@ -69,7 +69,7 @@ export class WholeSolver {
   constructor(readonly solver: Solver, readonly placement: Placement) {
     this.#declared = solver.space.timetable.bounds;
     for (const [{ variable }] of placement.cells) solver.space.problem.variables[variable].isWhole = true;
-    this.measures = solver.measures;
+    this.measuresOf = (result) => solver.measuresOf(result);
     this.#isLinear = hasLinearSteps(solver.space.problem);
     this.#relaxation = new Relaxation(solver, placement.cells);
   }

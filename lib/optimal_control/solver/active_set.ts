@@ -13,7 +13,8 @@ import * as layout from "./layout.ts";
 import type { Workspace } from "./workspace.ts";
 
 // Local copies, as in barrier.ts.
-const { CHANGE, DUAL, EXCESS, OFFSET, PENALTY, SLACK, STIFFNESS, VALUE } = layout;
+const { CHANGE, DUAL, EXCESS, OFFSET, PENALTY, PER_SCALE, SLACK, STIFFNESS, VALUE } = layout;
+const STIFFNESS_WHEN_HELD = EQUALITY_STIFFNESS;
 
 /** A row is free with y = 0, held at g = 0 or, if it is soft, broken with y = ω. */
 const FREE = 0;
@@ -36,6 +37,12 @@ const FARTHEST = 10;
 /** A step may cross a row by this share of the tolerance, so that rounding changes no status. */
 const CROSSING = 0.1;
 
+/** What the row whose fields are at `at` comes to at the end of the step: its multiplier if it is held, and otherwise g. */
+function goalOf(m: Float64Array, at: number, status: number): number {
+  const g = m[at + VALUE] + m[at + CHANGE];
+  return status === HELD ? m[at + DUAL] + m[at + STIFFNESS] * g : g;
+}
+
 /** The active rows of one workspace. */
 export class ActiveSet {
   /** The steps that the latest run took. */
@@ -43,29 +50,34 @@ export class ActiveSet {
   /** For each of the barrier's rows: its status, and how far along the line its multiplier is if it is held, or else g. */
   readonly #status: Uint8Array;
   readonly #path: Float64Array;
+  /** The first `#busyCount` are the rows to attend to. Every other is a free bound, which only a step can cross. */
+  readonly #busy: Int32Array;
+  #busyCount = 0;
 
   constructor(readonly space: Workspace) {
     this.#status = new Uint8Array(space.timetable.placed.length);
     this.#path = new Float64Array(this.#status.length);
+    this.#busy = new Int32Array(this.#status.length);
   }
 
   /** Tells each row's status from the slacks and multipliers of a solution. */
-  #classify(barrier: Barrier): void {
-    const { places, weights, scales, hardCount, inequalityCount } = barrier;
+  #classify({ places, weights, scales, isBound, hardCount, inequalityCount }: Barrier): void {
     const m = this.space.memory;
     const status = this.#status;
     const path = this.#path;
+    let count = 0;
     for (let i = 0; i < places.length; i++) {
       const at = places[i];
-      const unit = scales[i] * scales[i];
       const y = m[at + DUAL];
-      m[at + STIFFNESS] = m[at + OFFSET] = 0;
-      if (i < inequalityCount && !(y * unit > weights[i] * m[at + SLACK])) {
+      const s = m[at + SLACK];
+      const unit = scales[i] * scales[i];
+      if (i < inequalityCount && !(y * unit > weights[i] * s)) {
         status[i] = FREE;
-        path[i] = m[at + SLACK] > 0 ? -m[at + SLACK] : Math.min(m[at + VALUE], 0);
+        path[i] = s > 0 ? -s : Math.min(m[at + VALUE], 0);
         // An interior point's small multiplier stays until the first step, since the point may need none.
-        if (y > 0) this.#linearise(barrier, i);
-        else m[at + DUAL] = 0;
+        if (y < 0) m[at + DUAL] = 0;
+        m[at + STIFFNESS] = m[at + OFFSET] = 0;
+        if (y <= 0 && isBound[i] === 1 && m[at + VALUE] <= 0) continue;
       } else if (
         i < hardCount || i >= inequalityCount || (m[at + PENALTY] - y) * unit > weights[i] * m[at + EXCESS + SLACK]
       ) {
@@ -74,43 +86,49 @@ export class ActiveSet {
       } else {
         status[i] = BROKEN;
         path[i] = m[at + EXCESS + SLACK];
-        if (y < m[at + PENALTY]) this.#linearise(barrier, i);
-        else m[at + DUAL] = m[at + PENALTY];
+        m[at + DUAL] = Math.min(y, m[at + PENALTY]);
+      }
+      this.#busy[count++] = i;
+    }
+    this.#busyCount = count;
+  }
+
+  /** Sets W and e of the busy rows, from the given one of them on. */
+  #linearise({ places, scales, rowWeights }: Barrier, from: number): void {
+    const m = this.space.memory;
+    const status = this.#status;
+    for (let b = from, busy = this.#busy, count = this.#busyCount; b < count; b++) {
+      const i = busy[b];
+      const at = places[i];
+      if (status[i] === HELD) {
+        m[at + STIFFNESS] = STIFFNESS_WHEN_HELD * rowWeights[i] / (scales[i] * scales[i]);
+        m[at + OFFSET] = m[at + VALUE];
+      } else {
+        m[at + STIFFNESS] = LIMP;
+        m[at + OFFSET] = ((status[i] === FREE ? 0 : m[at + PENALTY]) - m[at + DUAL]) * (1 / LIMP);
       }
     }
   }
 
-  /** Sets W and e of row i. */
-  #linearise({ places, scales, rows }: Barrier, i: number): void {
-    const m = this.space.memory;
-    const at = places[i];
-    if (this.#status[i] === HELD) {
-      m[at + STIFFNESS] = EQUALITY_STIFFNESS * this.space.emphasis[rows[i].stage] / (scales[i] * scales[i]);
-      m[at + OFFSET] = m[at + VALUE];
-    } else {
-      m[at + STIFFNESS] = LIMP;
-      m[at + OFFSET] = ((this.#status[i] === FREE ? 0 : m[at + PENALTY]) - m[at + DUAL]) / LIMP;
-    }
-  }
-
   /**
-   * Linearises the held rows, and returns the largest scaled residual of the rows and the dynamics, or NaN. Where a row may
-   * be off zero, its residual is at most `perGap` times the product of that distance and the multiplier which opposes it.
+   * The largest scaled residual of the rows and the dynamics, or NaN. Where a row may be off zero, its residual is at most
+   * `perGap` times the product of that distance and the multiplier which opposes it.
    */
-  #measure(barrier: Barrier, perGap: number): number {
+  #measure({ places, hardCount, inequalityCount }: Barrier, perGap: number): number {
     const { memory: m, at: { first, defect, cost }, horizon, stride, scales: { perDefect } } = this.space;
-    const { places, scales, hardCount, inequalityCount } = barrier;
     let worst = 0;
-    for (let i = 0; i < places.length; i++) {
+    let total = m[first + horizon * stride + cost];
+    for (let b = 0, busy = this.#busy, count = this.#busyCount; b < count; b++) {
+      const i = busy[b];
       const at = places[i];
       const g = m[at + VALUE];
-      if (m[at + STIFFNESS] === 0 && this.#status[i] === FREE && g <= 0) continue;
-      if (this.#status[i] === HELD) this.#linearise(barrier, i);
+      const residual = Math.abs(g) * m[at + PER_SCALE];
+      total += residual;
+      if (!(residual > worst)) continue;
       const isFirm = i >= inequalityCount || i < hardCount && g > 0;
-      const force = isFirm ? Infinity : perGap * (g > 0 ? m[at + PENALTY] - m[at + DUAL] : m[at + DUAL]);
-      worst = Math.max(worst, Math.abs(g) * Math.min(1 / scales[i], force));
+      const force = g > 0 ? m[at + PENALTY] - m[at + DUAL] : m[at + DUAL];
+      worst = isFirm ? residual : Math.max(worst, Math.min(residual, perGap * force * Math.abs(g)));
     }
-    let total = m[first + horizon * stride + cost];
     for (let k = 0, record = first; k < horizon; k++, record += stride) {
       total += m[record + cost];
       for (let i = 0; i < perDefect.length; i++) {
@@ -120,13 +138,6 @@ export class ActiveSet {
       }
     }
     return Number.isFinite(total) ? worst : NaN;
-  }
-
-  /** What `#path` will hold for row i, whose fields are at `at`, at the end of the step. */
-  #goal(at: number, i: number): number {
-    const m = this.space.memory;
-    const g = m[at + VALUE] + m[at + CHANGE];
-    return this.#status[i] === HELD ? m[at + DUAL] + m[at + STIFFNESS] * g : g;
   }
 
   /**
@@ -141,23 +152,37 @@ export class ActiveSet {
     let first = -1;
     let share = Infinity;
     for (let i = 0; i < inequalityCount; i++) {
-      const goal = this.#goal(places[i], i);
-      const limit = status[i] === HELD && i >= hardCount && goal > 0 ? m[places[i] + PENALTY] : 0;
-      const isInTheWay = status[i] === HELD
-        ? goal < 0 || i >= hardCount && goal > limit
-        : (status[i] === FREE ? goal : -goal) > margin * scales[i];
-      if (!isInTheWay) continue;
+      const at = places[i];
+      const goal = goalOf(m, at, status[i]);
+      let limit = 0;
+      if (status[i] === FREE) {
+        if (goal <= 0 || goal <= margin * scales[i]) continue;
+      } else if (status[i] === BROKEN) {
+        if (-goal <= margin * scales[i]) continue;
+      } else if (goal >= 0) {
+        limit = m[at + PENALTY];
+        if (i < hardCount || goal <= limit) continue;
+      }
       const own = (limit - path[i]) / (goal - path[i]);
       if (!(own < share)) continue;
       first = i;
       share = own;
     }
     if (first < 0) return -1;
-    const next = status[first] !== HELD ? HELD : this.#goal(places[first], first) < 0 ? FREE : BROKEN;
-    for (let i = 0; share > 0 && i < inequalityCount; i++) path[i] += share * (this.#goal(places[i], i) - path[i]);
+    const next = status[first] !== HELD ? HELD : goalOf(m, places[first], HELD) < 0 ? FREE : BROKEN;
+    for (let i = 0; share > 0 && i < inequalityCount; i++) {
+      path[i] += share * (goalOf(m, places[i], status[i]) - path[i]);
+    }
     path[first] = status[first] === BROKEN ? m[places[first] + PENALTY] : 0;
     status[first] = next;
-    this.#linearise(barrier, first);
+    // The row goes to the end of the busy ones.
+    const busy = this.#busy;
+    let b = 0;
+    while (b < this.#busyCount && busy[b] !== first) b++;
+    if (b === this.#busyCount) this.#busyCount++;
+    else busy[b] = busy[this.#busyCount - 1];
+    busy[this.#busyCount - 1] = first;
+    this.#linearise(barrier, this.#busyCount - 1);
     return barrier.rows[first].stage;
   }
 
@@ -165,26 +190,22 @@ export class ActiveSet {
   #advance({ places }: Barrier): number {
     const { memory: m, at, horizon, stride, scales: { typical } } = this.space;
     const status = this.#status;
-    for (let i = 0; i < places.length; i++) {
+    for (let b = 0, busy = this.#busy, count = this.#busyCount; b < count; b++) {
+      const i = busy[b];
       const row = places[i];
-      if (m[row + STIFFNESS] === 0) continue;
-      if (status[i] === HELD) m[row + DUAL] = this.#goal(row, i);
-      else {
-        m[row + DUAL] = status[i] === FREE ? 0 : m[row + PENALTY];
-        m[row + STIFFNESS] = m[row + OFFSET] = 0;
-      }
+      m[row + DUAL] = status[i] === HELD ? goalOf(m, row, HELD) : status[i] === FREE ? 0 : m[row + PENALTY];
     }
     // In a record the costate follows the variables, and their steps follow in the same order.
     const count = at.step - at.point;
+    const n = typical.length;
     let reach = 0;
-    for (let i = 0; i < count; i++) {
-      let longest = 0;
-      for (let j = at.first + at.point + i, end = j + horizon * stride; j <= end; j += stride) {
-        const step = m[j + count];
-        m[j] += step;
-        if (Math.abs(step) > longest) longest = Math.abs(step);
+    for (let j = at.first + at.point, end = j + horizon * stride; j <= end; j += stride) {
+      for (let i = 0; i < n; i++) {
+        const step = m[j + i + count];
+        m[j + i] += step;
+        if (Math.abs(step) > reach * typical[i]) reach = Math.abs(step) / typical[i];
       }
-      if (i < typical.length) reach = Math.max(reach, longest / typical[i]);
+      for (let i = j + n; i < j + count; i++) m[i] += m[i + count];
     }
     return reach;
   }
@@ -227,6 +248,7 @@ export class ActiveSet {
       }
       if (!(residual < Infinity) || this.iterations >= Math.min(most, MAX_STEPS)) return undefined;
       if (isNearEnd) space.evaluate("derivatives");
+      this.#linearise(barrier, 0);
       // A row changes the cost to go only at its own stage and before it.
       for (let from = space.horizon;; longest = FARTHEST) {
         if (!space.factorise(0, false, from)) return undefined;

@@ -82,8 +82,10 @@ export class Barrier {
   readonly places: Int32Array;
   readonly #indices: Int32Array;
   readonly scales: Float64Array;
+  /** For the same: its emphasis, and 1 if it is a bound. */
+  readonly rowWeights: Float64Array;
+  readonly isBound: Int32Array;
   readonly #equalities: Int32Array;
-  readonly #equalityWeights: Float64Array;
   readonly #idle: Int32Array;
   #elasticPenalty = 0;
 
@@ -105,7 +107,8 @@ export class Barrier {
     this.#pairs = column(pairs, ({ at }) => at);
     this.weights = emphasisOf(pairs);
     this.#equalities = column(equality, ({ at }) => at);
-    this.#equalityWeights = emphasisOf(equality);
+    this.rowWeights = emphasisOf(this.rows);
+    this.isBound = column(this.rows, ({ row }) => Number(row.variable >= 0));
     this.#idle = column(idle, ({ at }) => at);
   }
 
@@ -116,15 +119,11 @@ export class Barrier {
   /** Silences the idle rows, and sets the rows' scales and penalties for the scales in force. */
   prepare(): void {
     const m = this.#memory, { discounts, emphasis, scales } = this.space, factor = 1 / scales.cost;
-    for (let i = 0; i < this.places.length; i++) {
-      m[this.places[i] + PER_SCALE] = 1 / (this.scales[i] = scales.rows[this.#indices[i]]);
-    }
-    for (const at of this.#idle) {
-      m[at + SLACK] =
-        m[at + DUAL] =
-        m[at + STIFFNESS] =
-        m[at + OFFSET] =
-          0;
+    const { places, scales: own } = this, indices = this.#indices, idle = this.#idle, { rows } = scales;
+    for (let i = 0; i < places.length; i++) m[places[i] + PER_SCALE] = 1 / (own[i] = rows[indices[i]]);
+    for (let i = 0; i < idle.length; i++) {
+      m[idle[i] + SLACK] = m[idle[i] + DUAL] = 0;
+      m[idle[i] + STIFFNESS] = m[idle[i] + OFFSET] = 0;
     }
     for (const at of this.#equalities) m[at + SLACK] = 0;
     for (const { row, stage, at } of this.#soft) {
@@ -154,7 +153,7 @@ export class Barrier {
       const at = this.#pairs[i], g = m[at + VALUE], target = mu * this.weights[i];
       if (i < this.hardCount) {
         if (onlyMissing && m[at + DUAL] > 0 && m[at + SLACK] > 0) continue;
-        const inside = this.rows[i].row.variable >= 0 && g < 0; // A bound keeps s = −g, so it is never crossed.
+        const inside = this.isBound[i] === 1 && g < 0; // A bound keeps s = −g, so it is never crossed.
         const least = this.allowance > 0 ? Math.sqrt(mu) * this.scales[i] : 0; // A restored plan can lie on its bounds.
         m[at + SLACK] = inside ? Math.max(-g, least) : Math.max(Math.abs(g), LEAST_SLACK * this.scales[i]);
         m[at + DUAL] = target / m[at + SLACK];
@@ -194,7 +193,7 @@ export class Barrier {
     for (let i = 0; i < places.length; i++) {
       const at = places[i], scale = this.scales[i], g = m[at + VALUE], s = m[at + SLACK];
       const isMoved = s > 0 || i >= firstEquality ? Math.abs(g + s) > MOVED * scale : m[at + DUAL] !== 0;
-      if (!isMoved || this.rows[i].row.variable < 0) continue;
+      if (!isMoved || this.isBound[i] === 0) continue;
       matters ||= i >= firstEquality || g >= 0 || m[at + DUAL] * scale > s / scale;
       if (i < firstEquality) m[at + DUAL] = 0;
     }
@@ -284,7 +283,7 @@ export class Barrier {
     }
     for (let i = 0; i < this.#equalities.length; i++) {
       const at = this.#equalities[i];
-      m[at + STIFFNESS] = EQUALITY_STIFFNESS * this.#equalityWeights[i] * m[at + PER_SCALE] ** 2;
+      m[at + STIFFNESS] = EQUALITY_STIFFNESS * this.rowWeights[this.inequalityCount + i] * m[at + PER_SCALE] ** 2;
       m[at + OFFSET] = m[at + VALUE];
     }
   }
@@ -296,7 +295,7 @@ export class Barrier {
   sharpen(stiffness: number): void {
     const m = this.#memory, places = this.places, rowCount = this.inequalityCount;
     for (let i = 0; i < places.length; i++) {
-      const at = places[i], weight = i < rowCount ? this.weights[i] : this.#equalityWeights[i - rowCount];
+      const at = places[i], weight = this.rowWeights[i];
       const unit = weight * m[at + PER_SCALE] * m[at + PER_SCALE], least = ACTIVE * unit;
       const isActive = i >= rowCount || m[at + DUAL] > least * m[at + SLACK] &&
           (i < this.hardCount || m[at + EXCESS + DUAL] > least * m[at + EXCESS + SLACK]);
@@ -315,6 +314,7 @@ export class Barrier {
     // One path serves every kind of row, since a branch that is seldom taken makes V8 discard its compiled code.
     for (let i = 0; i < places.length; i++) {
       const at = places[i], g = m[at + VALUE], scale = scales[indices[i]];
+      if (g < 0 && m[at + DUAL] === 0 && i < rowCount) continue;
       const distance = Math.abs(g) - tolerance * scale;
       const isInequality = i < rowCount, isSoft = isInequality && i >= hardCount, isInside = g < 0 && isInequality;
       const product = perGap * distance * m[at + DUAL + (isSoft && !isInside ? EXCESS : 0)];

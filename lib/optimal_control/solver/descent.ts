@@ -24,9 +24,6 @@ const LEEWAY = 30, STATED_LEEWAY = 3000;
 /** An earlier solution is of no use once the state has moved this many of its scales. */
 const TOO_FAR = 1e4;
 
-/** A solution near an earlier one is first checked with the derivatives at so few stages, which makes its scales finer. */
-const FEW_SAMPLES = 2;
-
 /** The scales are measured again after this many iterations, and at most so many times from one start. */
 const LEG = 100, MAX_LEGS = 40;
 
@@ -54,7 +51,8 @@ export class Descent {
   readonly #firstSizes: Float64Array;
   #isCold = true;
   readonly #activeSet: ActiveSet;
-  readonly #barriers = new Map<string, Barrier>();
+  /** With the first action free, and with it given. */
+  #barriers: { [Aim in Mode["aim"]]?: Barrier }[] = [{}, {}];
   /** The version of the timetable for which those were made. */
   #version = 0;
 
@@ -68,11 +66,10 @@ export class Descent {
   }
 
   barrier(aim: Mode["aim"] = "cost"): Barrier {
-    const { pinned } = this.space, key = pinned ? `pinned ${aim}` : aim;
-    if (this.#version !== this.space.timetable.version) this.#barriers.clear();
+    const { pinned } = this.space;
+    if (this.#version !== this.space.timetable.version) this.#barriers = [{}, {}];
     this.#version = this.space.timetable.version;
-    if (!this.#barriers.has(key)) this.#barriers.set(key, new Barrier(this.space, this.#placed, { pinned, aim }));
-    return this.#barriers.get(key)!;
+    return this.#barriers[Number(pinned)][aim] ??= new Barrier(this.space, this.#placed, { pinned, aim });
   }
 
   /** Puts the scales into force, and computes the values. */
@@ -121,10 +118,10 @@ export class Descent {
   }
 
   /** Measures the scales that the present plan calls for, as a solution or as a start. */
-  #measure(as: "solution" | "start", samples?: number): Scales {
+  #measure(as: "solution" | "start", isQuick = false): Scales {
     const measured = this.measured;
     measured.all.set(this.space.scales.all);
-    this.survey.take(samples);
+    this.survey.take(isQuick);
     if (as === "solution") measured.close(this.survey, this.tolerance, this.#isCold);
     else measured.open(this.survey, this.tolerance, false);
     return measured;
@@ -159,8 +156,8 @@ export class Descent {
   }
 
   /** The present plan's residual, in the scales that it calls for as a solution. */
-  #check(barrier: Barrier, samples?: number): number {
-    return optimalityError(barrier, this.survey, this.#measure("solution", samples), this.tolerance);
+  #check(barrier: Barrier, isQuick = false): number {
+    return optimalityError(barrier, this.#measure("solution", isQuick), this.tolerance);
   }
 
   get #allowedError(): number {
@@ -234,8 +231,10 @@ export class Descent {
     const { iterations } = this.#activeSet;
     this.iterations += iterations;
     if (kktResidual === undefined) return undefined;
-    const passes = (samples?: number): boolean => this.#check(barrier, samples) <= this.#allowedError;
-    if (!passes(FEW_SAMPLES) && !passes()) return undefined;
+    // What a quick survey misses makes the scales finer, so a plan that fails in those may yet pass.
+    if (!(this.#check(barrier, true) <= this.#allowedError || this.#check(barrier) <= this.#allowedError)) {
+      return undefined;
+    }
     return { status: "converged", iterations, kktResidual, mu: 0, isSlow: false, isConvex: iterations > 0 };
   }
 

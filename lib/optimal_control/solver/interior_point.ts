@@ -81,8 +81,8 @@ export function stationarity(space: Workspace, scales = space.scales): number {
   let worst = 0, total = 0;
   for (let i = 0; i < at.nx + at.nu; i++) {
     let largest = 0;
-    const field = at.gradient + i, end = space.record(space.endOfFree(i)) + field;
-    for (let j = space.record(space.firstFree(i)) + field; j < end; j += stride) {
+    const field = at.first + at.gradient + i, end = field + stride * space.endOfFree(i);
+    for (let j = field + stride * space.firstFree(i); j < end; j += stride) {
       const entry = Math.abs(memory[j]);
       total += entry;
       if (entry > largest) largest = entry;

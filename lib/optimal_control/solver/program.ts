@@ -86,8 +86,8 @@ export interface Corridor {
 }
 
 /**
- * A solution for its "action" has no multipliers and only the first two states, and may call a minimum strict that is not
- * quite. One for its "value" also has only the first input, no excesses, and no estimate of the steps' error.
+ * A solution for its "action" has no multipliers, and of the plan only the first step. It may call a minimum strict that is
+ * not quite. One for its "value" also has no excesses, and no estimate of the steps' error.
  */
 export type Brevity = "action" | "value";
 
@@ -102,6 +102,8 @@ export interface Question {
   withSensitivity?: boolean;
   /** What is wanted of a warm solve. Default: everything. */
   only?: Brevity;
+  /** The memo of a solution that is no longer needed, for a brief one to take over. */
+  spare?: Float64Array;
   /** Each of the numbers that the stages are given. Default: there are none. */
   data?: readonly Series[];
   /** For each variable. A finite one needs a row. Default: the variables' own. */

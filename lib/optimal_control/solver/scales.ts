@@ -162,7 +162,7 @@ export class Scales {
     const others = survey.rowChanges(this.lengths.map((length, i) => variables[i].isWhole ? 0 : length), rows.slice());
     const refine = (r: number, scale: number): number =>
       rows[r] = Math.min(rows[r], Math.max(scale, grain * survey.rowTerms[r]));
-    for (const { row, column, size } of survey.J) {
+    for (const { row, column, size } of survey.sized(survey.J)) {
       if (!variables[column].isWhole || !(others[row] > 0 && size > LARGE_FACTOR * others[row])) continue;
       refine(row, others[row]);
       limits.forEach(({ variable }, r) => variable === column && refine(r, others[row] / size));

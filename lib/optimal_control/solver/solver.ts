@@ -68,7 +68,7 @@ type Outcome = Run | MpcFailure;
 export class Solver {
   readonly #descent: Descent;
   /** For each solution that the latest solve has met. */
-  readonly measures = new Map<MpcResult, Measures>();
+  #measures: (Measures & { solution: MpcResult })[] = [];
   /** The solve under way, and whether it has met a plan that is feasible. */
   #question: Question = { state: [], theta: [] };
   #isFeasible = false;
@@ -77,6 +77,11 @@ export class Solver {
 
   constructor(readonly space: Workspace, readonly tolerance: number, readonly maxIterations: number) {
     this.#descent = new Descent(space, tolerance);
+  }
+
+  /** What was measured at a solution of the latest solve. */
+  measuresOf(result: MpcResult): Measures | undefined {
+    return this.#measures.find(({ solution }) => solution === result);
   }
 
   /** Starts from a trajectory, in which inputs without states are simulated, and finds the scales there. */
@@ -141,14 +146,11 @@ export class Solver {
     const { decided } = space.timetable;
     const broken = decided.length > 0 ? readViolations(space, { rows: decided }, ALREADY_BROKEN) : [];
     if (broken.length > 0) return infeasible(broken, iterations);
-    const only = isCold ? undefined : this.#question.only;
-    const convex = only && isConvex || isStrict(barrier);
-    const solution = readSolution(
-      barrier,
-      this.#question,
-      { kktResidual, iterations, memo: memo.save(), convex },
-      only,
-    );
+    // A solution that may be pushed, or judged as a cold one is, needs its whole plan.
+    const only = isConvex ? this.#question.only : undefined;
+    const convex = only !== undefined || isStrict(barrier);
+    const facts = { kktResidual, iterations, memo: memo.save(only && this.#question.spare), convex };
+    const solution = readSolution(barrier, this.#question, facts, only && { only, reader: memo });
     if (!convex) { // The run's scales may be too coarse to show a slight curvature.
       this.#descent.adoptMeasured();
       solution.convex = isStrict(barrier);
@@ -157,12 +159,13 @@ export class Solver {
     if (gain) solution.gain = gain;
     const sensitivity = this.#question.withSensitivity && solution.convex && findSensitivity(barrier, this.tolerance);
     if (sensitivity) solution.sensitivity = sensitivity;
-    const bad = solution.gradient.findIndex((entry) => !Number.isFinite(entry));
+    let bad = -1;
+    for (let i = space.at.np - 1; i >= 0; i--) if (!Number.isFinite(solution.gradient[i])) bad = i;
     if (!Number.isFinite(solution.value)) return notFinite("the initial cost", 0, iterations);
     if (bad < 0 && only === "value") return solution;
     if (bad < 0) {
       const { survey: { spread }, measured: { lengths } } = this.#descent;
-      this.measures.set(solution, { spread: listOf(spread), lengths: listOf(lengths), isCold });
+      this.#measures.push({ solution, spread: listOf(spread), lengths: listOf(lengths), isCold });
       return solution;
     }
     const stage = range(space.horizon + 1).find((k) =>
@@ -178,12 +181,12 @@ export class Solver {
    */
   #finish(run: Run, isCold: boolean, pushes = MAX_PUSHES): MpcResult {
     const best = this.#solution(run, isCold);
-    if (best.status !== "converged") return best;
+    if (best.status !== "converged" || !isCold && best.convex && !run.isSlow) return best;
     const { space } = this;
     const isCurved = !(space.stage(0).isQuadratic && space.stage(space.horizon).isQuadratic);
     const isFlat = !best.convex && (isCold && isCurved || isSaddle(this.#descent.barrier(), this.tolerance));
     if (!isCold && !isFlat && !run.isSlow) return best;
-    const { states, inputs } = this.#question.only ? readPlan(space) : best;
+    const { states, inputs } = best;
     const { cost } = space.scales;
     const across = isCurved && run.iterations > 0 ? carriedOn(space, inputs, PUSH, run.isSlow) : undefined;
     const nearby = [
@@ -261,9 +264,12 @@ export class Solver {
 
   solve(question: Question, guess: Guess = {}, { starts = 1, seed = 1 } = {}): MpcResult {
     const descent = this.#descent;
-    [this.#question, this.#isFeasible, this.space.pinned] = [question, false, question.action !== undefined];
-    [descent.iterations, descent.budget] = [0, this.maxIterations];
-    this.measures.clear();
+    this.#question = question;
+    this.#isFeasible = false;
+    this.space.pinned = question.action !== undefined;
+    descent.iterations = 0;
+    descent.budget = this.maxIterations;
+    this.#measures = [];
     this.space.timetable.set(question);
     let best = this.#solveFrom(guess);
     if (starts > 1 && best.status !== "unbounded") {

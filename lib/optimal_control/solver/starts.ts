@@ -178,19 +178,28 @@ export class Memo {
     this.#indices = Int32Array.from(indices);
   }
 
-  /** The solver's state, and after it the scales. */
-  save(): Float64Array {
-    const indices = this.#indices, { memory, scales } = this.space;
-    const length = indices.length + scales.all.length;
+  #blank(length: number): Float64Array {
     if (8 * length > this.#slab.byteLength - this.#used) {
       this.#slab = new ArrayBuffer(8 * length * Math.max(1, Math.floor(SLAB / length)));
       this.#used = 0;
     }
-    const memo = new Float64Array(this.#slab, this.#used, length);
-    this.#used += 8 * length;
+    return new Float64Array(this.#slab, (this.#used += 8 * length) - 8 * length, length);
+  }
+
+  /** The solver's state, and after it the scales. It overwrites a `spare` memo. */
+  save(spare?: Float64Array): Float64Array {
+    const indices = this.#indices, { memory, scales } = this.space;
+    const length = indices.length + scales.all.length;
+    const memo = this.fits(spare) ? spare : this.#blank(length);
     for (let i = 0; i < indices.length; i++) memo[i] = memory[indices[i]];
     for (let i = indices.length; i < length; i++) memo[i] = scales.all[i - indices.length];
     return memo;
+  }
+
+  /** The input that a memo has at stage k. */
+  inputAt(memo: Float64Array, k: number): number[] {
+    const { at } = this.space, first = k * (at.step - at.point) + at.nx;
+    return Array.from(memo.subarray(first, first + at.nu));
   }
 
   /** Whether a memo is from a problem of this shape. */
@@ -204,6 +213,10 @@ export class Memo {
     for (let i = 0; i < indices.length; i++) memory[indices[i]] = memo[i];
     for (let i = 0; i < scales.all.length; i++) scales.all[i] = memo[indices.length + i];
     setGiven(this.space, question);
-    return question.state.reduce((most, x, i) => Math.max(most, Math.abs(x - memo[i]) / scales.lengths[i]), 0);
+    let moved = 0;
+    for (let i = 0; i < this.space.at.nx; i++) {
+      moved = Math.max(moved, Math.abs(question.state[i] - memo[i]) / scales.lengths[i]);
+    }
+    return moved;
   }
 }

@@ -94,7 +94,7 @@ function limitsOf(space: Workspace, survey: Survey): number[] {
     return [...stages].reduce((longest, k) => probe(space, survey, i, k, longest), max - min || Infinity);
   });
   const own = [...limits];
-  for (const { row, column, size } of survey.F) {
+  for (const { row, column, size } of survey.sized(survey.F)) {
     if (row !== column && column >= space.at.nx && size > 0) {
       limits[column] = Math.min(limits[column], space.problem.steps * own[row] / size);
     }
@@ -108,11 +108,11 @@ function spreadSizes(space: Workspace, survey: Survey, sizes: Float64Array, limi
   for (let pass = 0; pass < sizes.length; pass++) {
     const changes = survey.rowChanges(sizes, new Float64Array(rows.length));
     const cause = new Float64Array(sizes.length).fill(Infinity), effect = new Float64Array(sizes.length);
-    for (const { row, column, size } of survey.F) {
+    for (const { row, column, size } of survey.sized(survey.F)) {
       if (size > 0 && sizes[row] > 0) cause[column] = Math.min(cause[column], sizes[row] / size);
       effect[row] = Math.max(effect[row], size * sizes[column]);
     }
-    for (const { row, column, size } of survey.J) {
+    for (const { row, column, size } of survey.sized(survey.J)) {
       const change = Math.max(changes[row], survey.violation[row]);
       if (size > 0 && change > 0) cause[column] = Math.min(cause[column], change / size);
     }
@@ -165,7 +165,7 @@ export function findTypicalSizes(space: Workspace, survey: Survey, known?: Float
   spreadSizes(space, survey, sizes, limits);
   // Of the rest, inputs come before the states that they move, and a limit before a plain guess.
   const room = [...limits];
-  for (const { row, column, size } of survey.J) {
+  for (const { row, column, size } of survey.sized(survey.J)) {
     room[column] = Math.min(room[column], real(survey.rowSize[row] / size, column) || Infinity);
   }
   const guesses = [(i: number): number => room[i], (i: number): number => known?.[i] ?? (magnitude[i] || 1)];
@@ -176,7 +176,7 @@ export function findTypicalSizes(space: Workspace, survey: Survey, known?: Float
     }
   }
   const effects = needs.slice(0, at.nx);
-  for (const { row, column, size } of survey.F) {
+  for (const { row, column, size } of survey.sized(survey.F)) {
     if (row !== column) effects[row] = Math.max(effects[row], size * sizes[column]);
   }
   effects.forEach((effect, i) => sizes[i] = Math.min(sizes[i], MOST_EFFECT * steps * effect || Infinity));

@@ -53,15 +53,26 @@ const TYPICAL_CHANGE = 0.1;
 /** A hopeless solve is given up early. A sound one takes a few iterations, and a few dozen from a cold start. */
 export const MAX_ITERATIONS = 100;
 
-/** All products of up to `degree` of the scaled states, with 1 first. */
-function monomials(state: readonly number[], degree: number): number[] {
-  const y = state.map((value, i) => (value - CENTRE[i]) / SPREAD[i]), products: number[] = [];
-  const extend = (product: number, from: number, left: number): void => {
-    products.push(product);
-    for (let i = from; left > 0 && i < y.length; i++) extend(product * y[i], i, left - 1);
+/** For each product of up to `degree` of three states, with 1 first: the earlier product and the state that give it. */
+function recipeOf(degree: number): { from: number; state: number }[] {
+  const recipe = [{ from: 0, state: 0 }];
+  const extend = (from: number, first: number, left: number): void => {
+    for (let state = first; left > 0 && state < 3; state++) extend(recipe.push({ from, state }) - 1, state, left - 1);
   };
-  extend(1, 0, degree);
-  return products;
+  extend(0, 0, degree);
+  return recipe;
+}
+
+const RECIPES = range(4).map(recipeOf);
+
+/** Adds to a list a factor times each product of up to `degree` of the scaled states, with 1 first. */
+function withMonomials(list: number[], factor: number, states: readonly number[], degree: number): number[] {
+  const start = list.push(factor) - 1;
+  for (let i = 1; i < RECIPES[degree].length; i++) {
+    const { from, state } = RECIPES[degree][i];
+    list.push(list[start + from] * (states[state] - CENTRE[state]) / SPREAD[state]);
+  }
+  return list;
 }
 
 /**
@@ -76,10 +87,10 @@ function gustRegressors(batch: readonly Transition[]): (transition: Transition) 
   const deviation = Math.sqrt(mean(batch.map((transition) => gust(transition) ** 2)));
   if (!(deviation > 1e-9)) return () => []; // The wind is steady.
   return (transition) => {
-    const e = gust(transition) / deviation,
-      times = (factor: number, degree: number): number[] =>
-        monomials(transition.state, degree).map((monomial) => factor * monomial);
-    return [...times(e, 2), ...times(e * e - 1, 1), e ** 3 - 3 * e];
+    const e = gust(transition) / deviation;
+    const regressors = withMonomials([], e, transition.state, 2);
+    withMonomials(regressors, e * e - 1, transition.state, 1).push(e ** 3 - 3 * e);
+    return regressors;
   };
 }
 
@@ -136,7 +147,7 @@ export function turbineLearning(
       update: (samples, discount) =>
         batchUpdate({
           ...update,
-          features: (state) => monomials(state, 3).slice(1),
+          features: (state) => withMonomials([], 1, state, 3).slice(1),
           regressors: regressors ? gustRegressors(samples) : undefined,
         })(samples, discount),
       review: (proposed, present, samples) =>
