@@ -1,9 +1,10 @@
 /** A model on its own: its steps, its outputs, its steady states and their exact Jacobians. */
 import { checkChoice, checkKeys, checkList, checkNumber, describe, quoted, withDefaults } from "../checks.ts";
-import { compile, Graph, jacobian, range, writesAt, ZERO } from "../numerics/mod.ts";
+import { compile, Graph, jacobian, type Node, range, writesAt, ZERO } from "../numerics/mod.ts";
 import { compileModelFlow, compileRules, countGiven, implied, type Recorder, symbolsOf } from "./algebraic/unknowns.ts";
 import { rungeKutta } from "./integrators/explicit.ts";
 import { settle } from "./integrators/settle.ts";
+import { recordStepTest } from "./integrators/step_error.ts";
 import { checkIntegrator, INTEGRATOR_DEFAULTS, type IntegratorOptions, takeStep } from "./integrators/stepper.ts";
 import { type Model, ParsedModel } from "./model.ts";
 import { readInterval, transcribe } from "./transcription.ts";
@@ -49,6 +50,13 @@ export interface Simulator {
   /** A state that the action leaves as it is, searched for from the point's. It is undefined if none is found. */
   steadyState(point: ModelPoint): number[] | undefined;
 }
+
+/** After so many steps, the test of their error is compiled with them, if they have no more substeps than the second. */
+const MANY_STEPS = 200;
+const FEW_SUBSTEPS = 4;
+
+/** Nor is it for a model with more states than this, whose graph could grow too large. */
+const MANY_STATES = 30;
 
 /** A point that has been checked: the state, and the action followed by θ and the signals. */
 interface Point {
@@ -102,13 +110,14 @@ export function createSimulator(model: Model, options: SimulatorOptions = {}): S
       const nodes = record(g, symbolsOf(parsed, g.variables("shared", 0, nx), g.variables("shared", nx, np)));
       const size = nx + np + nodes.length;
       const { memory, kernels: [run] } = compile(g, [{ writes: writesAt(nx + np, nodes) }], { size });
+      const blank = nodes.map(() => NaN);
       compiled.set(key, ({ x, p }) => {
         for (let i = 0; i < nx; i++) memory[i] = x[i];
         for (let i = 0; i < p.length; i++) memory[nx + i] = p[i];
         if (p.length < np) memory.set(solveRules(x, p), nx + p.length);
         run(0);
-        const values: number[] = [];
-        for (let i = nx + np; i < size; i++) values.push(memory[i]);
+        const values = blank.slice();
+        for (let i = 0; i < values.length; i++) values[i] = memory[nx + np + i];
         return values;
       });
     }
@@ -143,9 +152,30 @@ export function createSimulator(model: Model, options: SimulatorOptions = {}): S
     compileModelFlow(parsed, n, record, solveRules);
 
   // Within a step the discrete states are constant, and the integrals are further states that start at 0.
-  const withinStep = flowOf(nx + named.length, (g, at) => [...rates(g, at), ...integrands.map(parsed.at(g, at))]);
+  const flowRates: Recorder = (g, at) => [...rates(g, at), ...integrands.map(parsed.at(g, at))];
+  const withinStep = flowOf(nx + named.length, flowRates);
   const labels = [...parsed.states.map((name) => `"${name}"`), ...named.map(([name]) => `the integral "${name}"`)];
   const isDiscrete = (i: number): boolean => i < nx && !dynamics[i].continuous;
+
+  /** The step, and then the test of its error. */
+  const testedStep: Recorder = (g, symbols) => {
+    const end = wholeStep(g, symbols);
+    const start = [...symbols.x, ...named.map(() => ZERO)];
+    const ratesAt = (y: Node[]): Node[] => flowRates(g, { ...symbols, x: y.slice(0, nx) });
+    const held = end.map((node, i) => isDiscrete(i) ? start[i] : node);
+    return [...end, ...recordStepTest(g, ratesAt, [start, held], settings)];
+  };
+  const isTestable = settings.integrator !== "implicit" && settings.substeps <= FEW_SUBSTEPS &&
+    parsed.algebraic.length === 0 && nx <= MANY_STATES && !labels.every((_, i) => isDiscrete(i));
+  let taken = 0;
+
+  /** The end of a step that passes that test, which has the same end and no warning when it is taken with every care. */
+  function quickStep(point: Point): number[] | undefined {
+    if (!isTestable || point.interval !== undefined || ++taken <= MANY_STEPS) return undefined;
+    const values = evaluate("tested step", point, testedStep);
+    for (let i = labels.length; i < values.length; i++) if (!(values[i] <= 0)) return undefined;
+    return values;
+  }
 
   function advance(point: Point, withDerivatives: boolean): ReturnType<typeof takeStep> & { end: number[] } {
     const start = point.x.slice();
@@ -201,7 +231,9 @@ export function createSimulator(model: Model, options: SimulatorOptions = {}): S
 
   return {
     step(point: ModelPoint): ReturnType<Simulator["step"]> {
-      const { end, warning } = advance(readPoint(parsed, point), false);
+      const at = readPoint(parsed, point);
+      const quick = quickStep(at);
+      const { end, warning } = quick ? { end: quick, warning: undefined } : advance(at, false);
       const state = end.slice(0, nx);
       const integrals = integralsOf(end, nx);
       return warning ? { state, integrals, warning } : { state, integrals };

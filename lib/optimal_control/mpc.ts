@@ -72,9 +72,9 @@ export function createMpc(problem: MpcProblem, options: MpcOptions = {}): Mpc {
 
 /**
  * Solves, and may leave out what is not asked for. A `solve` that the user has wrapped sees every solution whole. The new
- * solution may take the memory of one that it `replaces`, if that was for its value.
+ * solution may take the memory of one that it `replaces`, if that was brief too.
  */
 export function solveFor(only: Brevity, mpc: Mpc, query: MpcQuery, replaces?: MpcSolution & Briefed): MpcResult {
-  const spare = replaces?.brief?.only === "value" ? replaces.memo : undefined;
+  const spare = replaces?.brief && replaces.memo;
   return briefSolvers.get(mpc.solve)?.(query, only, spare) ?? mpc.solve(query);
 }

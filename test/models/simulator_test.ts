@@ -21,3 +21,15 @@ Deno.test("steadyState() finds an equilibrium of continuous and discrete states,
   assert.equal(pendulum.steadyState({ state: [0, 0], action: [2] }), undefined);
   assert.equal(createSimulator(CART, { interval: 1 }).steadyState({ state: [0, 0], action: [1] }), undefined);
 });
+
+Deno.test("a simulator that has taken many steps gives the same states and warnings as a new one", () => {
+  const model = { states: ["x", "n"], inputs: ["rate"], rates: { x: "rate * (sin(n) - x)" }, next: { n: "n + 1" } };
+  const [fresh, worn] = [0, 1].map(() => createSimulator(model, { interval: 1, integrals: { area: "x^2" } }));
+  for (let k = 0; k < 250; k++) worn.step({ state: [1, k], action: [0.1] });
+  const warned = [0, 0.01, 0.1, 0.3, 0.6, 0.9, 1.5, 3, 11, 100].map((rate) => {
+    const point = { state: [1, 4], action: [rate] };
+    assert.deepEqual(worn.step(point), fresh.step(point));
+    return worn.step(point).warning !== undefined;
+  });
+  assert.deepEqual([warned[2], warned.at(-1)], [false, true]);
+});

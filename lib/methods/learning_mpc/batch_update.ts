@@ -1,5 +1,5 @@
 /** An update for large batches from a noisy plant, which Paper D's study needs. It is our own construction. */
-import { Matrix, solve } from "ml-matrix";
+import { LuDecomposition, Matrix, solve } from "ml-matrix";
 import { checkChoice, checkList, checkNumber, describe, withDefaults } from "../../checks.ts";
 import { sum, toColumns } from "../../numerics/mod.ts";
 import type { LearnerOptions, Sample, Transition } from "./settings.ts";
@@ -30,6 +30,9 @@ const DEPENDENT = 1e-9;
 
 /** One that keeps more than this share has only some hundred roundings of them left in it. */
 const LITTLE = 0.01;
+
+/** A pivot is small under this share of the largest. */
+const SMALL_PIVOT = 1e-7;
 
 function columnsOf(what: string, samples: readonly Sample[], row: (sample: Sample) => readonly number[]): Column[] {
   const rows = samples.map(row);
@@ -94,6 +97,13 @@ function products(left: Column[], right: Column[]): Matrix {
   return new Matrix(left.map((a) => right.map((b) => dot(a, b))));
 }
 
+/** Solves a square system: by elimination, or by singular values, which take ten times as long, if a pivot is small. */
+function leastSquares(A: Matrix, b: Matrix): Matrix {
+  const factors = new LuDecomposition(A);
+  const pivots = factors.upperTriangularMatrix.diag().map(Math.abs);
+  return Math.min(...pivots) > SMALL_PIVOT * Math.max(...pivots) ? factors.solve(b) : solve(A, b, true);
+}
+
 /**
  * An `update` for the learner. With Q + λ(s) as the action value, the error of a sample is
  *
@@ -139,7 +149,7 @@ export function batchUpdate(options: BatchUpdateOptions = {}): NonNullable<Learn
     // Jᵀ y for columns y from which the fitted numbers' effects have been taken out.
     function correlate(y: Column[]): Matrix {
       if (basis.length === 0) return products(J, y);
-      const fitted = solve(products(basis, kept), products(basis, y), true);
+      const fitted = leastSquares(products(basis, kept), products(basis, y));
       y.forEach((column, c) => kept.forEach((effect, j) => subtract(column, fitted.get(j, c), effect)));
       return products(J, y);
     }
@@ -147,7 +157,7 @@ export function batchUpdate(options: BatchUpdateOptions = {}): NonNullable<Learn
       ? correlate(less(dQ, discount, columnsOf("gradient", samples, (sample) => sample.nextGradient)))
       : products(J, J);
     const pull = correlate([Float64Array.from(samples, ({ error }) => error)]);
-    const step = solve(G.add(Matrix.eye(J.length).mul(damping * trace)), pull, true).to1DArray();
+    const step = leastSquares(G.add(Matrix.eye(J.length).mul(damping * trace)), pull).to1DArray();
     const share = Math.min(1, maxStep / norm(Float64Array.from(step)));
     return { step: step.map((entry) => share * entry), rank: independent(J).basis.length };
   };

@@ -6,6 +6,7 @@ import type { Sample, Transition } from "./settings.ts";
 export interface Solved {
   solution: MpcSolution;
   theta: readonly number[];
+  isOwn?: boolean;
 }
 
 /** A transition with the latest solutions for Q(s, a) and V(s′), from which the next ones start. They may be brief. */
@@ -24,8 +25,8 @@ interface Query extends MpcQuery {
   theta: readonly number[];
 }
 
-/** A solve may start from that of a transition this many steps before or after its own. */
-const NEIGHBOURS = 3;
+/** A solve may start from that of a transition so many steps before or after its own. */
+const NEIGHBOURS = 1;
 
 /** Σ |slope × change|: how far the value would move if no change made up for another. It needs no scales. */
 function reach(slopes: readonly number[], from: readonly number[], to: readonly number[]): number {
@@ -72,13 +73,15 @@ export function valueEntry(
     const isQ = kind === "q";
     const query: Query = { state: isQ ? state : nextState, action: isQ ? action : undefined, theta, guess: first };
     query.guess = nearest(window, index, kind, query) ?? first;
+    // Only a solution that was found here is this entry's alone.
+    const spent = entry[kind]?.isOwn ? entry[kind].solution : undefined;
     const solution = solveFor(
       "value",
       mpc,
       Object.assign(query, isQ ? conditions : nextConditions),
-      entry[kind]?.solution,
+      spent,
     );
-    return solution.status === "converged" ? entry[kind] = { solution, theta } : undefined;
+    return solution.status === "converged" ? entry[kind] = { solution, theta, isOwn: true } : undefined;
   }
   const q = refresh("q", entry.origin);
   if (!q) return undefined;

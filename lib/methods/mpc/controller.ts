@@ -113,7 +113,8 @@ export function mpcController(mpc: Mpc, options: MpcControllerOptions = {}): Con
       const measured = parameters.map((name, i) => isGiven[i] ? fixed[i] : own(reading, name) ?? fixed[i]);
       const theta = query?.theta ? readValues("parameter", query.theta, parameters, measured) : measured;
       const signals = query?.signals ? { ...signalsAt(reading, k), ...query.signals } : signalsAt(reading, k);
-      const result = solveFor("action", mpc, Object.assign({ state, guess: plan, earlier }, query, { theta, signals }));
+      const whole = Object.assign({ state, guess: plan, earlier }, query, { theta, signals });
+      const result = solveFor("action", mpc, whole, plan);
       [plan, age] = result.status === "converged" ? [result, 0] : [plan, age + 1];
       const action = result.status === "converged"
         ? result.action

@@ -1,5 +1,5 @@
 /** The error of fixed Runge-Kutta 4 steps, estimated by taking each again in two parts. */
-import { dot } from "../../numerics/mod.ts";
+import { dot, type Graph, type Node, ZERO } from "../../numerics/mod.ts";
 import { PLACES, WEIGHTS } from "./explicit.ts";
 import { absoluteProduct, fastestRate, type Flow, jitter, plus, reach, ROUNDING, worstShare, zeros } from "./flow.ts";
 
@@ -58,6 +58,37 @@ function retrace(
   }
   // With the rates at the end in place of the last stage's, the method is of order 3.
   return { y, moved, lastError: k.map((rate, i) => WEIGHTS[3] * h * (rate - rates[i])) };
+}
+
+/**
+ * The first test of {@link findStepError}, recorded in a graph: for each state, a node that is not positive if its error
+ * passes with room to spare.
+ */
+export function recordStepTest(
+  g: Graph,
+  rates: (y: Node[]) => Node[],
+  [start, end]: Node[][],
+  { interval, substeps }: { interval: number; substeps: number },
+): Node[] {
+  const abs = (node: Node): Node => g.unary("abs", node);
+  let y = start;
+  let moved = start.map(() => ZERO);
+  let k = moved;
+  let h = 0;
+  for (let part = 0; part < substeps * PARTS.length; part++) {
+    const before = y;
+    h = interval / substeps * PARTS[part % PARTS.length];
+    PLACES.forEach((place, s) => {
+      k = rates(before.map((value, i) => g.add(value, g.times(place * h, k[i]))));
+      y = y.map((value, i) => g.add(value, g.times(WEIGHTS[s] * h, k[i])));
+    });
+    moved = moved.map((most, i) => g.binary("max", most, abs(g.sub(y[i], start[i]))));
+  }
+  return rates(y).map((rate, i) => {
+    const error = g.binary("max", abs(g.sub(y[i], end[i])), abs(g.times(WEIGHTS[3] * h, g.sub(k[i], rate))));
+    const allowed = g.add(g.times(LARGE, moved[i]), g.times(ACCUMULATION * substeps * ROUNDING, abs(y[i])));
+    return g.sub(g.times(2, error), allowed);
+  });
 }
 
 /** Judges the `end` of some equal steps from `start`. It gives undefined if the error is small. */
