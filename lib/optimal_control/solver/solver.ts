@@ -149,7 +149,7 @@ export class Solver {
     // A solution that may be pushed, or judged as a cold one is, needs its whole plan.
     const only = isConvex ? this.#question.only : undefined;
     const convex = only !== undefined || isStrict(barrier);
-    const facts = { kktResidual, iterations, memo: only && this.#question.spare || memo.save(), convex };
+    const facts = { kktResidual, iterations, memo: only ? memo.room(this.#question.spare) : memo.save(), convex };
     const solution = readSolution(barrier, this.#question, facts, only && { only, reader: memo });
     if (!convex) { // The run's scales may be too coarse to show a slight curvature.
       this.#descent.adoptMeasured();
@@ -163,7 +163,7 @@ export class Solver {
     for (let i = space.at.np - 1; i >= 0; i--) if (!Number.isFinite(solution.gradient[i])) bad = i;
     if (!Number.isFinite(solution.value)) return notFinite("the initial cost", 0, iterations);
     // The spare stays as it was if the solve fails.
-    if (bad < 0 && solution.memo === this.#question.spare) solution.memo = memo.save(solution.memo);
+    if (bad < 0 && only) memo.save(solution.memo);
     if (bad < 0 && only === "value") return solution;
     if (bad < 0) {
       const { survey: { spread }, measured: { lengths } } = this.#descent;

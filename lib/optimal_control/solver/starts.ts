@@ -163,6 +163,7 @@ const SLAB = 2048;
 export class Memo {
   /** The indices of the variables and the multipliers. */
   readonly #indices: Int32Array;
+  readonly #length: number;
   #slab = new ArrayBuffer(0);
   #used = 0;
 
@@ -176,9 +177,13 @@ export class Memo {
       if (row.penalty < Infinity) indices.push(at + EXCESS + SLACK, at + EXCESS + DUAL);
     }
     this.#indices = Int32Array.from(indices);
+    this.#length = indices.length + space.scales.all.length;
   }
 
-  #blank(length: number): Float64Array {
+  /** Room for a memo that no user will see: a spare one, or part of a shared buffer. */
+  room(spare?: Float64Array): Float64Array {
+    if (this.fits(spare)) return spare;
+    const length = this.#length;
     if (8 * length > this.#slab.byteLength - this.#used) {
       this.#slab = new ArrayBuffer(8 * length * Math.max(1, Math.floor(SLAB / length)));
       this.#used = 0;
@@ -186,13 +191,11 @@ export class Memo {
     return new Float64Array(this.#slab, (this.#used += 8 * length) - 8 * length, length);
   }
 
-  /** The solver's state, and after it the scales. It overwrites a `spare` memo. */
-  save(spare?: Float64Array): Float64Array {
+  /** The solver's state, and after it the scales. */
+  save(memo: Float64Array = new Float64Array(this.#length)): Float64Array {
     const indices = this.#indices, { memory, scales } = this.space;
-    const length = indices.length + scales.all.length;
-    const memo = this.fits(spare) ? spare : this.#blank(length);
     for (let i = 0; i < indices.length; i++) memo[i] = memory[indices[i]];
-    for (let i = indices.length; i < length; i++) memo[i] = scales.all[i - indices.length];
+    for (let i = indices.length; i < memo.length; i++) memo[i] = scales.all[i - indices.length];
     return memo;
   }
 
@@ -204,7 +207,7 @@ export class Memo {
 
   /** Whether a memo is from a problem of this shape. */
   fits(memo: unknown): memo is Float64Array {
-    return memo instanceof Float64Array && memo.length === this.#indices.length + this.space.scales.all.length;
+    return memo instanceof Float64Array && memo.length === this.#length;
   }
 
   /** Starts from a memo, and returns how far the state has moved since, in the memo's scales. */
