@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { createMpc, createSimulator, range, seededRandom } from "../../../lib/mod.ts";
 import { assertClose, reference } from "../../helpers.ts";
 import { CART, PENDULUM, program, solved } from "../problems.ts";
@@ -127,11 +129,13 @@ Deno.test("any guess gives the cold start's answer: an earlier solution, one fro
 });
 
 Deno.test("10,000 solves hold on to no memory", () => {
-  const mpc = createMpc({ ...PUSH, horizon: 50, terminalCost: "x^2" }), before = Deno.memoryUsage();
+  setFlagsFromString("--expose-gc");
+  const inUse = () => (runInNewContext("gc")(), Deno.memoryUsage());
+  const mpc = createMpc({ ...PUSH, horizon: 50, terminalCost: "x^2" }), before = inUse();
   let guess;
   for (let i = 0; i < 10_000; i++) guess = solved(mpc, { state: [Math.sin(i / 100), 0], guess });
-  const after = Deno.memoryUsage(); // Kept, the results would take over 150 MB. Some are still to be collected.
-  assert.ok(after.heapUsed + after.external - before.heapUsed - before.external < 100e6);
+  const after = inUse(); // Kept, the results would take over 150 MB.
+  assert.ok(after.heapUsed + after.external - before.heapUsed - before.external < 50e6);
 });
 
 Deno.test("names are only text, whatever they mean to JavaScript", () => {
