@@ -52,6 +52,13 @@ export function alignColumns(rows: readonly (readonly string[])[]): string {
   return clean.map((row) => row.map((cell, j) => cell.padEnd(widths[j])).join("  ").trimEnd()).join("\n");
 }
 
+/** A row whose cells may have several lines, as rows of one line. */
+function linesOf(row: readonly string[]): string[][] {
+  const split = row.map((cell) => cell.split("\n"));
+  const length = split.reduce((most, lines) => Math.max(most, lines.length), 1);
+  return Array.from({ length }, (_, i) => split.map((lines) => lines[i] ?? ""));
+}
+
 /** What a table shows: its values, those as text, and a line on the rows that are left out. */
 interface FormattedTable {
   title: string;
@@ -89,6 +96,7 @@ export function table(rows: readonly object[], options: TableOptions = {}): Disp
   const caption = title && markup`<p><strong>${title}</strong></p>`, rest = more && markup`<p>${more}</p>`;
   const html = markup`${caption}<table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table>${rest}`;
   return {
-    [DISPLAY]: () => htmlBundle(html, [title, alignColumns([columns, ...cells]), more].filter(Boolean).join("\n")),
+    [DISPLAY]: () =>
+      htmlBundle(html, [title, alignColumns([columns, ...cells.flatMap(linesOf)]), more].filter(Boolean).join("\n")),
   };
 }

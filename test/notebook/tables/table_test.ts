@@ -106,6 +106,7 @@ Deno.test("a table is saved as LaTeX, in which text stays text and formulas stay
 });
 
 Deno.test("a table keeps the lines of a cell, and wraps only the other cells", () => {
-  const html = table([{ a: "one\ntwo", b: "three" }])[DISPLAY]()["text/html"];
+  const { "text/html": html, "text/plain": plain } = table([{ a: "one\ntwo", b: "three" }])[DISPLAY]();
+  assert.equal(plain, "a    b\none  three\ntwo");
   assert.match(html, /white-space:pre">one\ntwo<\/td><td style="text-align:left">three/);
 });
