@@ -151,6 +151,7 @@ export function chooseChapters(letters: string[], also: { extensions?: boolean; 
 
 /** The notebooks that take far longer than the rest, from the longest down. */
 const LONG = [
+  "extensions/every_method_on_every_plant.ipynb",
   "extensions/b_water_limit.ipynb",
   "extensions/b_uncertain_geology.ipynb",
   "extensions/c_estimated_states.ipynb",
