@@ -14,9 +14,9 @@ export interface BatchUpdateOptions {
   features?: (state: number[]) => readonly number[];
   /**
    * Numbers that explain the noise in δ, such as a measured disturbance. Each must have the mean 0 whatever the state
-   * and the action, or it will bias the step. Default: none.
+   * and the action, or it will bias the step. The whole batch comes with each transition. Default: none.
    */
-  regressors?: (transition: Transition) => readonly number[];
+  regressors?: (transition: Transition, batch: readonly Transition[]) => readonly number[];
   /** Added to the diagonal of the step's equations, as a share of the trace of JᵀJ. Default 1e-4. */
   damping?: number;
   /** The longest step, in the scaled parameters and before α. Default: no limit. */
@@ -137,7 +137,7 @@ export function batchUpdate(options: BatchUpdateOptions = {}): NonNullable<Learn
     const now = columnsOf("feature", samples, ({ state }) => features([...state]));
     const then = columnsOf("feature", samples, ({ nextState }) => features([...nextState]));
     checkList("The list of features of the next state", then, now.length);
-    const extra = columnsOf("regressor", samples, regressors);
+    const extra = columnsOf("regressor", samples, (sample) => regressors(sample, samples));
     if (averageCost ?? discount === 1) extra.unshift(new Float64Array(samples.length).fill(1));
     const { basis, kept } = independent([...extra, ...now], [...extra, ...less(now, discount, then)]);
 

@@ -5,7 +5,7 @@ import { deviationOf } from "./auto/directions.ts";
 import type { Predictor } from "./auto/predictor.ts";
 import { type Conditions, inputLimits, withFirstInputs } from "./conditions.ts";
 import { type Reach, type Site, sitesIn } from "./scales.ts";
-import { randomFor, type Settings, type Transition, withinBounds } from "./settings.ts";
+import { fitsModel, randomFor, type Settings, type Transition, withinBounds } from "./settings.ts";
 
 /** Where exploration takes place: the MPC's own plan, what it was solved with, and the steps so far. */
 export interface Moment {
@@ -177,7 +177,7 @@ export function withCarefulNoise(
     if (other && (isAnyway || draw * (other.value - solution.value) < reach.price)) return other.action;
   }
 
-  const holds = settings.method === "auto" ? HOLDS : [1];
+  const holds = fitsModel(settings.method) ? HOLDS : [1];
   const streams = holds.map((hold) => randomFor(settings, `exploration ${hold} ${Math.floor(steps / hold)}`));
   const limits = inputLimits(mpc.problem, conditions);
   // An input that a whole number leaves no room, on either side, would otherwise stop the others from moving too.

@@ -27,6 +27,8 @@ interface Judged extends Sample {
   curved: number;
   /** By how much the advantage changes if the policy moves as far as exploration does. */
   stake: number;
+  /** The user's regressors. */
+  noise?: readonly number[];
 }
 
 /** Before α, a step moves the actions by at most this many deviations of the exploration. */
@@ -45,7 +47,13 @@ const LEAST_SINGULAR = 0.05;
 /** The critic needs this many samples for each term of V. */
 const SAMPLES_PER_TERM = 4;
 
-function judge(mpc: Mpc, entry: Entry, theta: number[], { deviations, price }: Reach): Judged | undefined {
+function judge(
+  mpc: Mpc,
+  entry: Entry,
+  theta: number[],
+  { deviations, price }: Reach,
+  before?: Entry,
+): Judged | undefined {
   const { transition } = entry;
   const { state, action, conditions } = transition;
   const { integers, model: { inputs }, discount = 1 } = mpc.problem;
@@ -53,7 +61,7 @@ function judge(mpc: Mpc, entry: Entry, theta: number[], { deviations, price }: R
     const result = mpc.solve({ ...query, theta });
     return result.status === "converged" ? result : undefined;
   };
-  const policy = solve({ ...conditions, state, guess: entry.origin, withSensitivity: true });
+  const policy = solve({ ...conditions, state, guess: entry.origin ?? before?.origin, withSensitivity: true });
   const next = policy && solve({ ...transition.nextConditions, state: transition.nextState, guess: policy });
   if (!next) return undefined;
   entry.origin = policy;
@@ -88,7 +96,7 @@ function critic(mpc: Mpc, samples: readonly Judged[], features: readonly Float64
   return batchUpdate({
     averageCost: true,
     features: (state) => range(basis.terms.length).slice(1).map((t) => basis.evaluate(new Map([[t, 1]]), state).value),
-    regressors: (sample) => [(sample as Judged).curved],
+    regressors: (sample) => [(sample as Judged).curved, ...(sample as Judged).noise ?? []],
   })(extended, mpc.problem.discount ?? 1).step;
 }
 
@@ -109,7 +117,8 @@ export function policyGradient(mpc: Mpc, settings: Settings): Method {
   return {
     isDue: (steps) => steps % settings.updateEvery === 0,
     update({ window, theta, reach }): Update {
-      const samples = window.flatMap((entry) => judge(mpc, entry, theta, reach()) ?? []);
+      const samples = window.flatMap((entry, k) => judge(mpc, entry, theta, reach(), window[k - 1]) ?? []);
+      for (const sample of samples) sample.noise = settings.regressors(sample, samples);
       const error = mean(samples.map((sample) => sample.error));
       const sites = samples.length > 0 ? sitesAt(mpc, pick(samples, 1).slice(0, MEASURED_STATES), theta) : [];
       const scales = measureScales(mpc, sites, free, reach(), settings);

@@ -83,7 +83,8 @@ export function valueEntry(
     );
     return solution.status === "converged" ? entry[kind] = { solution, theta, isOwn: true } : undefined;
   }
-  const q = refresh("q", entry.origin);
+  // A step from a log has no solution of its own, but it starts where the one before it ended.
+  const q = refresh("q", entry.origin ?? window[index - 1]?.next?.solution);
   if (!q) return undefined;
   entry.origin = undefined;
   const next = refresh("next", q.solution);

@@ -36,9 +36,10 @@ export interface Sample extends Transition {
 export interface LearnerOptions {
   /**
    * "paper" is Paper C's Q-learning. "auto" needs no tuning: it fits the model, and tunes the rest by the closed loop's
-   * cost. "policy-gradient" is the deterministic policy gradient with a compatible critic. Default "paper".
+   * cost. "fit" only fits it, which is plain identification. "policy-gradient" is the deterministic policy gradient
+   * with a compatible critic. Default "paper".
    */
-  method?: "paper" | "auto" | "policy-gradient";
+  method?: "paper" | "auto" | "fit" | "policy-gradient";
   /** "restore" also goes back to the best parameters, and halves the steps from then on. Default "warn". */
   whenDiverging?: "warn" | "restore";
   /** Where the parameters start. Default: their declared values. */
@@ -51,7 +52,7 @@ export interface LearnerOptions {
   learningRate?: number;
   /** σ_min of eq. (10), for the scaled parameters. Default 0.1. */
   threshold?: number;
-  /** The number of transitions that are kept. Default 50, 500 for "auto", and 100 for "policy-gradient". */
+  /** The number of transitions that are kept. Default 50, 500 for "auto" and "fit", and 100 for "policy-gradient". */
   windowSize?: number;
   /** The number of them in an update. Default 8. */
   batchSize?: number;
@@ -70,6 +71,8 @@ export interface LearnerOptions {
   update?: (samples: readonly Sample[], discount: number) => { step: readonly number[]; rank?: number };
   /** Has the last word on an update: it returns the θ to go on with. Default: the proposed one. */
   review?: (proposed: number[], present: number[], samples: readonly Sample[]) => readonly number[];
+  /** For "policy-gradient": numbers that explain the noise in its critic's error, as in {@link batchUpdate}. Default: none. */
+  regressors?: (transition: Transition, batch: readonly Transition[]) => readonly number[];
   /**
    * The action to take when the MPC fails. Default: the next input of the last plan that was found, and the input
    * nearest to zero where there is none.
@@ -92,10 +95,16 @@ const PAPER_ONLY = ["threshold", "batchSize", "batch", "update", "review"] as co
 
 /** For each method, the defaults that differ from the paper's, and the options that it has no use for. */
 const METHODS = {
-  "paper": { defaults: {}, unused: [] },
-  "auto": { defaults: { windowSize: 500 }, unused: [...PAPER_ONLY, "updateEvery"] },
+  "paper": { defaults: {}, unused: ["regressors"] },
+  "auto": { defaults: { windowSize: 500 }, unused: [...PAPER_ONLY, "updateEvery", "regressors"] },
+  "fit": { defaults: { windowSize: 500 }, unused: [...PAPER_ONLY, "updateEvery", "regressors"] },
   "policy-gradient": { defaults: { learningRate: 0.5, updateEvery: 25, windowSize: 100 }, unused: PAPER_ONLY },
 } as const;
+
+/** Whether a method fits the model to the steps, and so has no learning rate. */
+export function fitsModel(method: Settings["method"]): boolean {
+  return method === "auto" || method === "fit";
+}
 
 /** The stream of random numbers for one use. */
 export function randomFor({ seed }: Settings, use: string): Random {
@@ -149,6 +158,7 @@ export function checkOptionNames(options: object, further: readonly string[]): v
     "learningRate",
     "windowSize",
     "updateEvery",
+    "regressors",
   ];
   checkKeys("learner option", options, [...own, ...PAPER_ONLY, "fallback", "whenDiverging", ...further]);
 }
@@ -165,13 +175,15 @@ export function readSettings(mpc: Mpc, options: LearnerOptions): Settings {
     batch: newestAndRandom,
     update: (samples) => gaussNewtonStep(samples.map((s) => s.gradient), samples.map((s) => s.error), given.threshold),
     review: (proposed) => proposed,
+    regressors: () => [],
     fallback: undefined,
   });
   checkChoice('value of "whenDiverging"', given.whenDiverging, ["warn", "restore"]);
   const unused = METHODS[method].unused.find((name) => options[name] !== undefined) ??
-    (method === "auto" && options.learningRate ? "learningRate" : undefined);
+    (fitsModel(method) && options.learningRate ? "learningRate" : undefined);
   if (unused) {
-    throw new RangeError(`The method "${method}" has no use for "${unused}"; leave it out, or give method: "paper"`);
+    const other = unused === "regressors" ? "policy-gradient" : "paper";
+    throw new RangeError(`The method "${method}" has no use for "${unused}"; leave it out, or give method: "${other}"`);
   }
   const { parameters, problem: { model: { inputs } } } = mpc;
   for (const name of ["learningRate", "threshold"] as const) checkNumber(`Option "${name}"`, given[name], { min: 0 });
@@ -179,7 +191,7 @@ export function readSettings(mpc: Mpc, options: LearnerOptions): Settings {
     checkNumber(`Option "${name}"`, given[name], { min: 1, max: 1e6, integer: true });
   }
   checkNumber('Option "seed"', given.seed, { integer: true });
-  for (const name of ["batch", "update", "review", "fallback"] as const) {
+  for (const name of ["batch", "update", "review", "regressors", "fallback"] as const) {
     if (given[name] === undefined || typeof given[name] === "function") continue;
     throw new TypeError(`Option "${name}" is ${describe(given[name])}; give a function`);
   }

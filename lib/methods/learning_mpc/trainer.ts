@@ -9,11 +9,11 @@ import { policyGradient } from "./policy_gradient.ts";
 import { qLearning } from "./q_learning.ts";
 import type { Entry } from "./replay.ts";
 import type { Reach } from "./scales.ts";
-import type { Settings, Transition } from "./settings.ts";
+import { fitsModel, type Settings, type Transition } from "./settings.ts";
 import { type LearnerState, type Progress, readState, startProgress } from "./state.ts";
 import { watchStep } from "./watch.ts";
 
-const METHODS = { "paper": qLearning, "auto": autoMethod, "policy-gradient": policyGradient };
+const METHODS = { "paper": qLearning, "auto": autoMethod, "fit": autoMethod, "policy-gradient": policyGradient };
 
 /** The number of a run's first transitions that are kept for good. */
 const FIRST_KEPT = 50;
@@ -30,6 +30,14 @@ const AGAINST_NOISE = 1.5;
 
 const WAY_BACK = 'restoreBest() goes back to the best parameters, as whenDiverging: "restore" does by itself';
 
+const predictors = new WeakMap<Mpc, Predictor>();
+
+/** An MPC's step is compiled once, however many learners and logs it meets. */
+function predictorOf(mpc: Mpc): Predictor {
+  if (!predictors.has(mpc)) predictors.set(mpc, createPredictor(mpc.problem));
+  return predictors.get(mpc)!;
+}
+
 /** The learning side of a learner. A new θ is always a new list. */
 export class Trainer {
   steps: number;
@@ -38,7 +46,6 @@ export class Trainer {
   readonly window: Entry[];
   readonly #progress: Progress;
   readonly #method: Method;
-  #compiled?: Predictor;
 
   constructor(readonly mpc: Mpc, readonly settings: Settings, stored?: LearnerState) {
     const { theta } = settings;
@@ -50,11 +57,11 @@ export class Trainer {
     this.history = start.progress.history;
     this.#method = METHODS[settings.method](mpc, settings, () => this.#predictor);
     // A problem that the method cannot take is refused before the plant has moved.
-    if (settings.method !== "paper" && settings.learningRate > 0) this.#compiled = createPredictor(mpc.problem);
+    if (settings.method !== "paper" && settings.learningRate > 0) predictorOf(mpc);
   }
 
   get #predictor(): Predictor {
-    return this.#compiled ??= createPredictor(this.mpc.problem);
+    return predictorOf(this.mpc);
   }
 
   get #transitions(): Transition[] {
@@ -118,7 +125,7 @@ export class Trainer {
     if (!alarm.isDiverging) return { ...lesson, warning: alarm.message };
     if (settings.whenDiverging === "warn") return { ...lesson, warning: `${alarm.message} ${WAY_BACK}` };
     this.restoreBest();
-    if (settings.method !== "auto") progress.caution /= 2;
+    if (!fitsModel(settings.method)) progress.caution /= 2;
     return { ...lesson, warning: `${alarm.message} It has gone back to its best parameters` };
   }
 

@@ -2,7 +2,7 @@
 import { maxAbs, mean, median, sum } from "../../numerics/mod.ts";
 import { deviationOf } from "./auto/directions.ts";
 import type { Update } from "./method.ts";
-import type { Settings } from "./settings.ts";
+import { fitsModel, type Settings } from "./settings.ts";
 
 /** Some steps in a row, or as many as it takes for an update to fall within them. */
 interface Stretch {
@@ -159,7 +159,7 @@ export function watchStep(
   watch.open = newStretch();
 
   if (runaway) {
-    const cure = settings.method === "auto" ? "" : ' Lower "learningRate", give "bounds", or use method: "auto".';
+    const cure = fitsModel(settings.method) ? "" : ' Lower "learningRate", give "bounds", or use method: "auto".';
     return {
       isDiverging: true,
       message: `The learner is diverging, or the plant has changed: ${runaway}.${cure}`,

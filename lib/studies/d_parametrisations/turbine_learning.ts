@@ -28,8 +28,9 @@ export interface TurbineLearningOptions {
   learningRate?: number;
   /** The deviation of the noise on the torque, MN·m. Default 0.05. */
   exploration?: number;
-  /** As in `batchUpdate`. Default "gauss-newton", 1e-4 and 1. */
-  method?: "gauss-newton" | "lstd";
+  /** A method of `batchUpdate`, or the learner's "policy-gradient". Default "gauss-newton". */
+  method?: "gauss-newton" | "lstd" | "policy-gradient";
+  /** As in `batchUpdate`. Default 1e-4 and 1. */
   damping?: number;
   maxStep?: number;
   /** Whether the measured gusts are used as regressors. Default true. */
@@ -94,6 +95,14 @@ function gustRegressors(batch: readonly Transition[]): (transition: Transition) 
   };
 }
 
+const fitted = new WeakMap<readonly Transition[], ReturnType<typeof gustRegressors>>();
+
+/** Those regressors, with the line fitted once for each batch. */
+function gustsIn(transition: Transition, batch: readonly Transition[]): number[] {
+  if (!fitted.has(batch)) fitted.set(batch, gustRegressors(batch));
+  return fitted.get(batch)!(transition);
+}
+
 function scalesOf({ terms, parameters }: ParametrisedMpc, learner: TurbineLearner): number[] {
   const slopes = (names: string[]): number[] => names.map((_, i) => TYPICAL_CHANGE / SPREAD[i]);
   const curvatures = (rows: string[][]): number[][] => rows.map((row, i) => slopes(row).map((s) => s / SPREAD[i]));
@@ -118,12 +127,13 @@ export function turbineLearning(
   options: TurbineLearningOptions = {},
 ): { mpc: ParametrisedMpc; options: LearnerOptions } {
   checkChoice("learner", learner, LEARNERS);
-  const { batchSize, learningRate, exploration, regressors, ...update } = withDefaults(
+  const { batchSize, learningRate, exploration, regressors, method, ...update } = withDefaults(
     "turbine learning",
     options,
     LEARNING,
   );
   checkNumber('Option "batchSize"', batchSize, { min: 50, max: 1e5, integer: true });
+  checkChoice("method", method, ["gauss-newton", "lstd", "policy-gradient"]);
   batchUpdate(update); // This refuses a bad option now, and not after the first batch.
   const problem = turbineProblem(model), quadratic = learner === "Quadratic (ii)";
   const mpc = createParametrisedMpc(problem, { quadratic, centre: CENTRE, maxIterations: MAX_ITERATIONS });
@@ -138,18 +148,22 @@ export function turbineLearning(
     return theta.with(bias, theta[bias] + learningRate * (mean(errors) - theta[bias]));
   }
 
+  const gusts = regressors ? gustsIn : undefined;
+  const schedule = { learningRate, windowSize: batchSize, updateEvery: batchSize };
+  const common = { ...schedule, exploration: [exploration], scales: scalesOf(mpc, learner) };
+  if (method === "policy-gradient") return { mpc, options: { ...common, method, regressors: gusts } };
   return {
     mpc,
     options: {
-      ...{ learningRate, batchSize, windowSize: batchSize, updateEvery: batchSize, exploration: [exploration] },
-      scales: scalesOf(mpc, learner),
+      ...common,
+      batchSize,
       batch: (count) => range(count),
-      update: (samples, discount) =>
-        batchUpdate({
-          ...update,
-          features: (state) => withMonomials([], 1, state, 3).slice(1),
-          regressors: regressors ? gustRegressors(samples) : undefined,
-        })(samples, discount),
+      update: batchUpdate({
+        ...update,
+        method,
+        features: (state) => withMonomials([], 1, state, 3).slice(1),
+        regressors: gusts,
+      }),
       review: (proposed, present, samples) =>
         check(learner === "Minimal (i)" ? withMeanError(proposed, samples) : proposed, present, samples),
     },

@@ -26,6 +26,37 @@ Deno.test("a run of another controller, a closed loop and a table each give the 
   assert.deepEqual(createLearner(mpc, { method: "auto" }, JSON.parse(JSON.stringify(state))).theta(), theta);
 });
 
+Deno.test('"fit" gives the least-squares constant, and leaves a weight that only tuning could set', () => {
+  const model = { states: ["x"], inputs: ["u"], parameters: { a: 0.2 }, next: { x: "a * x + u" } };
+  const short = createMpc({ model, horizon: 1, parameters: { p: 0.1 }, cost: "x^2 + u^2", terminalCost: "p * x^2" });
+  const noise = seededRandom(2);
+  const log = [{ x: 1, u: 0, cost: 1 }];
+  while (log.length < 30) {
+    const [x, u] = [0.9 * log.at(-1).x + log.at(-1).u + noise.normal(0, 0.1), noise.normal()];
+    log.push({ x, u, cost: x * x + u * u });
+  }
+  const total = (term) => log.slice(1).reduce((sum, next, k) => sum + term(log[k], next), 0);
+  const a = total(({ x, u }, next) => x * (next.x - u)) / total(({ x }) => x * x);
+  assertClose(learnFromLog(short, log, { method: "fit" }).theta, [a, 0.1], 1e-9); // One linear step is exact.
+  assert.ok(learnFromLog(short, log, { passes: 1 }).theta[1] > 0.1);
+  assert.throws(
+    () => learnFromLog(short, log, { method: "fit", learningRate: 1 }),
+    /"fit" has no use for "learningRate"/,
+  );
+});
+
+Deno.test("each step of a log is solved from the one before it", () => {
+  for (const options of [{ method: "paper" }, { method: "policy-gradient", exploration: [0.5] }]) {
+    const coldIn = (log) => {
+      let cold = 0;
+      const solve = (query) => (cold += Number(!query.guess), mpc.solve(query));
+      learnFromLog({ ...mpc, solve }, log, { ...options, passes: 1 });
+      return cold;
+    };
+    assert.ok(coldIn(rows) < rows.length / 3, options.method);
+  }
+});
+
 Deno.test("gaps are left out, and a log without costs or without variety says so", () => {
   const gappy = rows.with(5, { ...rows[5], x: null }).with(20, { ...rows[20], u: "" }).with(30, {});
   const { theta, used, skipped, warnings } = learnFromLog(mpc, gappy);

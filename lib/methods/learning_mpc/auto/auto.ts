@@ -4,6 +4,8 @@
  * 1. fits θ so that the model predicts the plant's states and costs,
  * 2. builds a stand-in for the plant from that model and what it still misses, and
  * 3. tunes the parameters that the fit does not settle, by the cost of the closed loop on the stand-in.
+ *
+ * The method "fit" leaves out step 3.
  */
 import { linspace } from "../../../numerics/mod.ts";
 import type { Mpc } from "../../../optimal_control/mod.ts";
@@ -93,7 +95,7 @@ export function autoMethod(mpc: Mpc, settings: Settings, predictor: () => Predic
 
       // Where the model explains the plant, its constants are known, and are not bent to suit the states seen so far.
       const free = settings.scales.map((scale, i) => scale > 0 && !(standIn.isExplained && fit.inDynamics[i]));
-      if (!free.includes(true) || data.length < FIRST_TUNING) {
+      if (settings.method === "fit" || !free.includes(true) || data.length < FIRST_TUNING) {
         return { theta: [...solvable(fit.theta, theta, data)], lesson, ...facts };
       }
       const rehearse = createRehearsal(mpc, standIn, data);
