@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { notebookNames, scratch, setpoint } from "../helpers.ts";
+import { notebookNames, ROOT, scratch, setpoint } from "../helpers.ts";
 import { CHROMIUM, openBrowser } from "../notebook_helpers.ts";
 import { committed, figuresOf, picturesOf, VERDICTS, verdictsOf } from "./committed.ts";
 
@@ -47,6 +47,29 @@ Deno.test("reproduce --quick", { sanitizeOps: false, sanitizeResources: false },
     }
     assert.deepEqual(notebookNames().map(committed), before);
   });
+});
+
+Deno.test("without the program that a notebook needs, its stored run is shown, named as such, and kept", async () => {
+  using copy = scratch();
+  const name = "extensions/a_three_phase_field.ipynb";
+  for (const part of ["lib", "data", "deno.json", "deno.lock", `notebooks/${name}`]) {
+    cpSync(join(ROOT, part), join(copy.path, part), { recursive: true });
+  }
+  const withoutFlow = (...args) =>
+    setpoint(args, { cwd: copy.path, root: copy.path, env: { SETPOINT_FLOW: "absent" } });
+  const { stderr } = await withoutFlow("reproduce", "a", "--extensions", "--refresh");
+  assert.match(stderr, /stored +extensions.*OPM Flow was not found/);
+  assert.doesNotMatch(stderr, /failed/i); // Only Paper A's claims are missing, since the copy lacks its notebooks.
+  const pages = ["index.html", name.replace(".ipynb", ".html")].map((page) => copy.read(`report/${page}`));
+  for (const page of pages) {
+    assert.match(page, /OPM Flow was not found, so this is the run that is stored/);
+    assert.match(page, /Algorithm 2 gains/);
+    assert.doesNotMatch(page, /--stored|live\.js/);
+  }
+  assert.equal(picturesOf(copy.read(`report/${name}`)).length, figuresOf(committed(name)).length);
+  const run = await withoutFlow("run", `notebooks/${name}`, "--out", `notebooks/${name}`);
+  assert.deepEqual([run.code, /needs OPM Flow, which was not found/.test(run.stderr)], [2, true]);
+  assert.equal(copy.read(`notebooks/${name}`), committed(name));
 });
 
 Deno.test({ name: "a browser draws the whole report offline, with no error", ignore: !CHROMIUM }, async () => {
