@@ -45,6 +45,8 @@ const METHOD_COLOURS = new Map<string, Colour>([
   ["Policy gradient", "orange"],
   ["Identification", "green"],
   ["Identification of θ", "grey"],
+  ["Exploring gas", "blue"],
+  ["Exploring gas and routes", "green"],
   ["Nominal", "orange"],
   ["Modifier adaptation", "purple"],
   ["Minimal (i)", "sky"],

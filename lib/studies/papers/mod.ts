@@ -156,6 +156,7 @@ const LONG = [
   "extensions/d_data_efficiency.ipynb",
   "extensions/b_water_limit.ipynb",
   "extensions/b_uncertain_geology.ipynb",
+  "extensions/c_routed_wells.ipynb",
   "extensions/c_estimated_states.ipynb",
   "c_learning_mpc/3_sweeps.ipynb",
   "d_parametrisations/2_wind_turbine.ipynb",
