@@ -39,6 +39,9 @@ const FAR_MOVE = 100;
 /** A whole number's factor in a row is large from this many times what the other variables change the row by. */
 const LARGE_FACTOR = 100;
 
+/** Beyond this many times, the others only enter times a whole number that is 0, as in on · q, and are no measure. */
+const VANISHED = 1e10;
+
 /** The scales of one problem, in the model's units. They lie in one array, which a memo can hold. */
 export class Scales {
   readonly all: Float64Array;
@@ -163,7 +166,8 @@ export class Scales {
     const refine = (r: number, scale: number): number =>
       rows[r] = Math.min(rows[r], Math.max(scale, grain * survey.rowTerms[r]));
     for (const { row, column, size } of survey.sized(survey.J)) {
-      if (!variables[column].isWhole || !(others[row] > 0 && size > LARGE_FACTOR * others[row])) continue;
+      const factor = size / others[row];
+      if (!variables[column].isWhole || !(factor > LARGE_FACTOR && factor < VANISHED)) continue;
       refine(row, others[row]);
       limits.forEach(({ variable }, r) => variable === column && refine(r, others[row] / size));
     }
