@@ -63,6 +63,7 @@ export class Barrier {
   infeasibility = 0;
   worstResidual = 0;
   cost = 0;
+  logarithms = 0;
   gap = 0;
   offCentre = 0;
   meanDual = 0;
@@ -216,22 +217,23 @@ export class Barrier {
 
   /** With the slacks a share α along their step: the summed and the worst scaled residual, and the penalties plus the barrier. */
   measure(mu: number, alpha: number): void {
-    const m = this.#memory, pairs = this.#pairs, weights = this.weights, rowCount = pairs.length - this.#soft.length;
-    let total = 0, worst = 0, cost = 0, product = 1;
+    const m = this.#memory, pairs = this.#pairs, { weights, hardCount, inequalityCount, allowance } = this;
+    let total = 0, worst = 0, penalties = 0, logarithms = 0, product = 1, weight = weights[0] ?? 1;
     for (let i = 0; i < pairs.length; i++) {
       const at = pairs[i], s = alpha === 0 ? m[at + SLACK] : m[at + SLACK] + alpha * m[at + SLACK_STEP];
       // One logarithm serves a run of slacks with the same weight.
-      product *= s;
-      if (i + 1 === pairs.length || weights[i + 1] !== weights[i] || product < 1e-150 || product > 1e150) {
-        cost -= mu * weights[i] * Math.log(product);
+      if (weights[i] !== weight || product < 1e-150 || product > 1e150) {
+        logarithms += weight * Math.log(product);
         product = 1;
+        weight = weights[i];
       }
-      if (i >= rowCount) continue;
-      let excess = 0, allowed = this.allowance;
-      if (i >= this.hardCount) {
+      product *= s;
+      if (i >= inequalityCount) continue;
+      let excess = 0, allowed = allowance;
+      if (i >= hardCount) {
         allowed = 0;
         excess = m[at + EXCESS + SLACK] + (alpha === 0 ? 0 : alpha * m[at + EXCESS + SLACK_STEP]);
-        cost += m[at + PENALTY] * excess;
+        penalties += m[at + PENALTY] * excess;
       }
       const perScale = m[at + PER_SCALE];
       let residual = Math.abs((m[at + VALUE] + s - excess) * perScale - allowed);
@@ -242,6 +244,7 @@ export class Barrier {
       total += residual;
       if (residual > worst) worst = residual;
     }
+    this.logarithms = logarithms + weight * Math.log(product);
     for (let i = 0; i < this.#equalities.length; i++) {
       const residual = Math.abs(m[this.#equalities[i] + VALUE] * m[this.#equalities[i] + PER_SCALE]);
       total += residual;
@@ -249,7 +252,7 @@ export class Barrier {
     }
     this.infeasibility = total;
     this.worstResidual = worst;
-    this.cost = cost;
+    this.cost = penalties - mu * this.logarithms;
   }
 
   /** The largest product of a pair, its largest distance from μ, and the mean scaled multiplier. */
@@ -270,11 +273,11 @@ export class Barrier {
 
   /** Sets W and e. */
   linearise(mu: number): void {
-    const m = this.#memory, pairs = this.#pairs, weights = this.weights;
-    for (let i = 0; i < this.hardCount; i++) {
-      const at = pairs[i];
-      m[at + STIFFNESS] = m[at + DUAL] / m[at + SLACK];
-      m[at + OFFSET] = m[at + VALUE] - this.allowance * this.scales[i] + mu * weights[i] / m[at + DUAL];
+    const m = this.#memory, pairs = this.#pairs, { weights, scales, hardCount, allowance } = this;
+    for (let i = 0; i < hardCount; i++) {
+      const at = pairs[i], y = m[at + DUAL];
+      m[at + STIFFNESS] = y / m[at + SLACK];
+      m[at + OFFSET] = m[at + VALUE] - allowance * scales[i] + mu * weights[i] / y;
     }
     for (let i = this.hardCount; i < this.inequalityCount; i++) {
       const at = pairs[i], y = m[at + DUAL], rest = m[at + EXCESS + DUAL];
@@ -328,12 +331,13 @@ export class Barrier {
   /** From Δw: the pairs' steps, the longest shares of them that keep 1 − τ of each member, and the cost's slope. */
   recover(mu: number, tau: number): void {
     const m = this.#memory, pairs = this.#pairs, weights = this.weights, rowCount = pairs.length - this.#soft.length;
+    const { scales, hardCount, allowance } = this;
     let primal = 1, dual = 1, slope = 0;
     for (let i = 0; i < pairs.length; i++) {
       const at = pairs[i], s = m[at + SLACK], y = m[at + DUAL], target = mu * weights[i];
       const dy = i < rowCount ? m[at + STIFFNESS] * (m[at + CHANGE] + m[at + OFFSET]) : -m[at - EXCESS + DUAL_STEP];
-      const ds = i < this.hardCount
-        ? this.allowance * this.scales[i] - (m[at + VALUE] + s) - m[at + CHANGE]
+      const ds = i < hardCount
+        ? allowance * scales[i] - (m[at + VALUE] + s) - m[at + CHANGE]
         : (target - s * dy) / y - s;
       m[at + SLACK_STEP] = ds;
       m[at + DUAL_STEP] = dy;

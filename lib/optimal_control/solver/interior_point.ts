@@ -67,6 +67,15 @@ const BARRIER_POWER = 1.5;
 /** κ_ε of their Algorithm A, step A-3: μ falls once the barrier problem is solved to this many μ. */
 const BARRIER_TOLERANCE = 10;
 
+/**
+ * Our addition. A step is easy if it needed no shift, and if the variables and the multipliers took this share of it. Once
+ * the constraints are met as above, μ then falls without waiting for stationarity: by the second factor, or after a whole
+ * step by the third. They were chosen on Paper C's MPC with 2 to 20 wells, and on Hock and Schittkowski's problems.
+ */
+const EASY = 0.5;
+const AFTER_EASY = 0.3;
+const AFTER_WHOLE = 0.1;
+
 /** τ_min of their eq. (8), the fraction-to-the-boundary rule. */
 const LEAST_FRACTION = 0.99;
 
@@ -122,7 +131,7 @@ export function iterate(space: Workspace, barrier: Barrier, limits: RunLimits): 
   const damping = proximal ? 1 : barrier.hasSlacks ? DAMPING : 0;
   const perGap = LAST_BARRIER * tolerance / lastMu;
   let mu = Math.max(limits.mu, lastMu), lastShift = 0, tinySteps = 0, meanCostate = advanceCostates(space, 0);
-  let travel = 0, slowSteps = 0;
+  let travel = 0, slowSteps = 0, ease = 0;
   if (lenient) barrier.allowance = Math.min(MOST_ALLOWED, perGap * mu);
   line.begin(mu);
   for (let iterations = 0;; iterations++) {
@@ -152,11 +161,16 @@ export function iterate(space: Workspace, barrier: Barrier, limits: RunLimits): 
     if (tinySteps === MAX_TINY_STEPS || Math.max(meanCostate, barrier.meanDual) > DIVERGED) return end("stalled");
     if (iterations >= maxIterations) return end("iteration-limit");
 
-    if (mu > lastMu && Math.max(residual, barrier.offCentre) <= BARRIER_TOLERANCE * mu) {
-      mu = Math.min(BARRIER_SHRINK * mu, mu ** BARRIER_POWER);
+    const isSolved = Math.max(residual, barrier.offCentre) <= BARRIER_TOLERANCE * mu;
+    const isEasy = ease >= EASY && line.worstResidual <= BARRIER_TOLERANCE * mu;
+    if (mu > lastMu && (isSolved || isEasy)) {
+      const before = mu;
+      mu *= isSolved ? Math.min(BARRIER_SHRINK, mu ** (BARRIER_POWER - 1)) : ease > LEAST_FRACTION ? AFTER_WHOLE : AFTER_EASY;
       if (mu < 5 * lastMu) mu = lastMu;
-      if (lenient) barrier.allowance = Math.min(MOST_ALLOWED, perGap * mu);
-      line.restart(mu);
+      if (lenient) {
+        barrier.allowance = Math.min(MOST_ALLOWED, perGap * mu);
+        line.restart(mu);
+      } else line.lower(before - mu);
     }
     barrier.linearise(mu);
     const before = line.infeasibility, stepBefore = line.reach;
@@ -171,6 +185,8 @@ export function iterate(space: Workspace, barrier: Barrier, limits: RunLimits): 
       alpha = line.search(mu);
       if (alpha === 0) line.restart(mu);
     }
+    // Where μ also sets the shift or the allowance, each barrier problem is solved.
+    ease = proximal || lenient || shift > damping * mu ? 0 : Math.min(alpha, barrier.dualLimit);
     barrier.advance(alpha);
     meanCostate = advanceCostates(space, alpha);
     if (shift > damping * mu) lastShift = shift;

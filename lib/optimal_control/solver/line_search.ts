@@ -28,8 +28,12 @@ export class LineSearch {
   /** Pairs of infeasibility and objective that no later point may be worse than in both. */
   readonly #filter: number[] = [];
   #reference = 1;
+  /** For each variable of a stage, its longest step. */
+  readonly #steps: number[];
 
-  constructor(readonly space: Workspace, readonly barrier: Barrier) {}
+  constructor(readonly space: Workspace, readonly barrier: Barrier) {
+    this.#steps = new Array(space.at.costate - space.at.point).fill(NaN);
+  }
 
   /** Begins at the present point, whose values must have been computed. */
   begin(mu: number): void {
@@ -43,12 +47,17 @@ export class LineSearch {
     this.#measure(mu, 0);
   }
 
+  /** The same where μ has only fallen by some amount, which needs no new measurement. */
+  lower(fall: number): void {
+    this.#filter.length = 0;
+    this.objective += fall * this.barrier.logarithms;
+  }
+
   #measure(mu: number, alpha: number): void {
-    const { space, barrier } = this, { memory, at, horizon } = space, { perDefect } = space.scales;
+    const { space, barrier } = this, { memory, at, horizon, stride } = space, { perDefect } = space.scales;
     barrier.measure(mu, alpha);
     let total = barrier.infeasibility, worst = barrier.worstResidual, objective = barrier.cost;
-    for (let k = 0; k < horizon; k++) {
-      const record = space.record(k);
+    for (let k = 0, record = at.first; k < horizon; k++, record += stride) {
       objective += memory[record + at.cost];
       for (let i = 0, start = record + at.defect; i < perDefect.length; i++) {
         const residual = Math.abs(memory[start + i]) * perDefect[i];
@@ -64,18 +73,20 @@ export class LineSearch {
   /** Notes where the search starts, and returns the largest scaled entry of the step. */
   #anchor(): number {
     const { memory, at, horizon, stride, scales, owners } = this.space, n = at.nx + at.nu;
-    const { base, point, step: stepAt } = at;
+    const { base, point, step: stepAt } = at, steps = this.#steps.fill(0);
     let longest = 0, reach = 0;
-    for (let i = 0; i < n + at.nz; i++) {
-      let step = 0;
-      for (let j = at.first + i, end = j + horizon * stride; j <= end; j += stride) {
-        memory[j + base] = memory[j + point];
-        const size = Math.abs(memory[j + stepAt]);
-        if (!(size <= step)) step = size;
+    // Record by record, since a long horizon does not fit the processor's first cache.
+    for (let k = 0, record = at.first; k <= horizon; k++, record += stride) {
+      for (let i = 0; i < steps.length; i++) {
+        memory[record + base + i] = memory[record + point + i];
+        const size = Math.abs(memory[record + stepAt + i]);
+        if (!(size <= steps[i])) steps[i] = size;
       }
+    }
+    for (let i = 0; i < steps.length; i++) {
       const variable = i < n ? i : owners[i - n];
-      longest = Math.max(longest, step / scales.lengths[variable]);
-      reach = Math.max(reach, step / scales.typical[variable]);
+      longest = Math.max(longest, steps[i] / scales.lengths[variable]);
+      reach = Math.max(reach, steps[i] / scales.typical[variable]);
     }
     this.reach = reach;
     return longest;
