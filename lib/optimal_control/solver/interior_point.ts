@@ -165,7 +165,11 @@ export function iterate(space: Workspace, barrier: Barrier, limits: RunLimits): 
     const isEasy = ease >= EASY && line.worstResidual <= BARRIER_TOLERANCE * mu;
     if (mu > lastMu && (isSolved || isEasy)) {
       const before = mu;
-      mu *= isSolved ? Math.min(BARRIER_SHRINK, mu ** (BARRIER_POWER - 1)) : ease > LEAST_FRACTION ? AFTER_WHOLE : AFTER_EASY;
+      mu *= isSolved
+        ? Math.min(BARRIER_SHRINK, mu ** (BARRIER_POWER - 1))
+        : ease > LEAST_FRACTION
+        ? AFTER_WHOLE
+        : AFTER_EASY;
       if (mu < 5 * lastMu) mu = lastMu;
       if (lenient) {
         barrier.allowance = Math.min(MOST_ALLOWED, perGap * mu);

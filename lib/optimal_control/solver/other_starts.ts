@@ -38,15 +38,18 @@ function findTurns(space: Workspace): Uint8Array {
     return values;
   };
   const place = (k: number, i: number): number => space.record(k) + at.point + i;
-  const curvaturesAt = (inputs: Float64Array): Float64Array => {
+  const moveTo = (inputs: Float64Array): void => {
     each((k, i, n) => memory[place(k, i)] = inputs[n]);
     space.evaluate("values");
-    space.evaluate("derivatives");
-    return each((k, i) => space.read(k, H[i][i]));
   };
+  const curvatures = (): Float64Array => each((k, i) => space.read(k, H[i][i]));
   const inputs = each((k, i) => memory[place(k, i)]);
-  const there = curvaturesAt(each((k, i) => memory[place(k, i)] + ACROSS * memory[space.record(k) + at.step + i]));
-  const here = curvaturesAt(inputs);
+  // These may be of the point before the last step, which is on the same side of the turn.
+  const here = curvatures();
+  moveTo(each((k, i) => memory[place(k, i)] + ACROSS * memory[space.record(k) + at.step + i]));
+  space.evaluate("derivatives");
+  const there = curvatures();
+  moveTo(inputs);
   return new Uint8Array(here.length).map((_, n) => Number(here[n] > 0 && there[n] < 0));
 }
 
