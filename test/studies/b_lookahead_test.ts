@@ -141,3 +141,21 @@ Deno.test("an ensemble matches wells by name, and refuses other wells, controls 
   await assert.rejects(run(fieldOf(paperReservoir({ steps: 4, days: 30 }))), /length 30 for step 0; .* plant's, 900/);
   await assert.rejects(run(fieldOf({}).byChoke), /has the controls "choke of P1", .*; give the plant's, "P1"/);
 });
+
+Deno.test("paperReservoir() cuts the same slab into other cells, and keeps each well in its place", async () => {
+  const coarse = paperReservoir({ size: [10, 5, 1], steps: 1, places: { P1: [0, 600], I2: [1200, 250] } });
+  const cells = Object.fromEntries(coarse.wells.map(({ name, connections }) => [name, connections.map((c) => c.cell)]));
+  // The paper's P4 is at (810 m, 210 m), and these cells are 120 m wide.
+  assert.deepEqual([cells.P1, cells.I2, cells.P4], [[[1, 5, 1]], [[10, 3, 1]], [[7, 2, 1]]]);
+  // The paper's wells are open in the top 15 m of 18.
+  assert.equal(paperReservoir({ size: [20, 10, 12] }).wells[0].connections.length, 10);
+  const [own, other] = [await simulateReservoir(paperReservoir({ steps: 1 })), await simulateReservoir(coarse)];
+  assertClose(other.inPlace.oil / own.inPlace.oil, 1, 1e-9); // The pressure is uniform, so only rounding differs.
+});
+
+Deno.test("paperReservoir() refuses a well that it lacks, a place outside the slab, and a broken size", () => {
+  assert.throws(() => paperReservoir({ places: { P6: [0, 0] } }), /P6/);
+  assert.throws(() => paperReservoir({ places: { P1: [0, 601] } }), /The y of well "P1"/);
+  assert.throws(() => paperReservoir({ size: [10, 5] }), /"size"/);
+  assert.throws(() => paperReservoir({ size: [10, 5, 0.5] }), /"size"/);
+});

@@ -1,5 +1,5 @@
 /** Paper B's reservoir, network and prices, from `data/b_lookahead/`. */
-import { checkList, checkNumber, withDefaults } from "../../checks.ts";
+import { checkKeys, checkList, checkNumber, withDefaults } from "../../checks.ts";
 import { range } from "../../numerics/mod.ts";
 import type { Network, Prices, Reservoir, SaturationTable, WellControl } from "../../plants/reservoir/mod.ts";
 import { lookaheadField as facts, lookaheadInputs as inputs } from "../inputs.ts";
@@ -27,38 +27,72 @@ export function paperPrices(): Prices {
   return { ...facts.prices.value };
 }
 
-/**
- * The reservoir of Section 5.1, with its network. The producers are held at `pressures` in bar, by default the
- * initial guess, for `steps` of `days` each, by default the paper's 120 of 30.
- */
-export function paperReservoir(
-  options: { pressures?: readonly number[]; steps?: number; days?: number } = {},
-): Reservoir {
-  const { pressures, steps, days } = withDefaults<Required<typeof options>>("paperReservoir", options, {
+/** What may differ from the reservoir of Section 5.1. */
+interface PaperReservoirOptions {
+  /** The producers' bottom-hole pressures in bar. Default: the initial guess. */
+  pressures?: readonly number[];
+  /** Default: 120 steps of 30 days. */
+  steps?: number;
+  days?: number;
+  /** The cells along x, y and z, into which the same slab is cut. Default 20, 10 and 6. */
+  size?: readonly number[];
+  /** Wells that stand elsewhere, by name: x from 0 to 1200 m, and y from 0 to 600 m. */
+  places?: Readonly<Record<string, readonly number[]>>;
+}
+
+/** The wells on a grid of `size`, each in the column that holds its place, and in the layers that the paper's meets. */
+function wellsOn(size: readonly number[], places: NonNullable<PaperReservoirOptions["places"]>): Reservoir["wells"] {
+  const { size: own, dx, dy } = facts.grid.value;
+  const { layers, diameter } = facts.completion.value;
+  const lengths = [own[0] * dx, own[1] * dy];
+  const open = range(size[2]).filter((k) => Math.floor(k * own[2] / size[2]) < Math.max(...layers));
+  checkKeys("well", places, Object.keys(facts.wells.value));
+  return Object.entries(facts.wells.value).map(([name, column]) => {
+    const place = places[name] ?? [(column[0] - 0.5) * dx, (column[1] - 0.5) * dy];
+    checkList(`The place of well "${name}"`, place, 2);
+    const [i, j] = lengths.map((length, n) => {
+      checkNumber(`The ${"xy"[n]} of well "${name}"`, place[n], { min: 0, max: length });
+      return Math.max(1, Math.ceil(place[n] * size[n] / length));
+    });
+    return { name, connections: open.map((k) => ({ cell: [i, j, k + 1], diameter })) };
+  });
+}
+
+/** The reservoir of Section 5.1, with its network. */
+export function paperReservoir(options: PaperReservoirOptions = {}): Reservoir {
+  const { size: own, dx, dy, dz } = facts.grid.value;
+  const { pressures, steps, days, size, places } = withDefaults<Required<typeof options>>("paperReservoir", options, {
     pressures: inputs.guess.value,
     ...facts.time.value,
+    size: own,
+    places: {},
   });
   checkNumber('Option "steps"', steps, { min: 1, max: 100_000, integer: true });
   checkList('Option "pressures"', pressures, inputs.guess.value.length);
-  const rates: Record<string, number> = facts.injectionRates.value, { layers, diameter } = facts.completion.value;
+  checkList('Option "size"', size, 3);
+  for (const cells of size) checkNumber('Each number of option "size"', cells, { min: 1, max: 1000, integer: true });
+  const rates: Record<string, number> = facts.injectionRates.value;
   const controls = Object.fromEntries(
     Object.keys(facts.wells.value).map((name, w): [string, WellControl] => [
       name,
       name in rates ? { role: "injector", waterRate: rates[name] } : { role: "producer", bhp: pressures[w] },
     ]),
   );
-  const [nx, ny, nz] = facts.grid.value.size;
+  const [nx, ny, nz] = size;
   return {
-    grid: { ...facts.grid.value, size: [nx, ny, nz], top: facts.top.value },
+    grid: {
+      size: [nx, ny, nz],
+      dx: dx * own[0] / nx,
+      dy: dy * own[1] / ny,
+      dz: dz * own[2] / nz,
+      top: facts.top.value,
+    },
     rock: structuredClone(facts.rock.value),
     oil: { ...facts.oil.value },
     water: { ...facts.water.value },
     saturationTables: [saturationTable()],
     initial: { ...facts.initial.value },
-    wells: Object.entries(facts.wells.value).map(([name, [i, j]]) => ({
-      name,
-      connections: layers.map((k) => ({ cell: [i, j, k], diameter })),
-    })),
+    wells: wellsOn(size, places),
     schedule: range(steps).map(() => ({ days, controls })),
     network: paperNetwork(),
   };
