@@ -152,6 +152,7 @@ export function chooseChapters(letters: string[], also: { extensions?: boolean; 
 /** The notebooks that take far longer than the rest, from the longest down. */
 const LONG = [
   "extensions/a_three_phase_field.ipynb",
+  "extensions/b_other_reservoirs.ipynb",
   "extensions/every_method_on_every_plant.ipynb",
   "extensions/d_data_efficiency.ipynb",
   "extensions/b_water_limit.ipynb",
