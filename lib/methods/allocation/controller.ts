@@ -37,11 +37,18 @@ export function allocatorController(
   if (typeof allocator?.tellEarlier !== "function") {
     throw new TypeError(`The allocator is ${describe(allocator)}; give one from await createAllocator()`);
   }
+  return controllerOf(allocator, allocator.state().problem, options);
+}
+
+function controllerOf(
+  allocator: Allocator,
+  problem: AllocationProblem,
+  options: AllocatorControllerOptions,
+): Resumable<{ trial: Proposal }, AllocatorState> {
   const { outputs, loads } = withDefaults<Required<AllocatorControllerOptions>>("allocatorController", options, {
     outputs: {},
     loads: {},
   });
-  const { problem } = allocator.state();
   const inputs = problem.units.map(({ name }) => name);
   const sensorsOf = (given: Readonly<Record<string, string>>, usual: (unit: string) => string): string[] => {
     checkKeys("unit", given, inputs);
@@ -123,7 +130,7 @@ export async function runAllocator(
     throw new TypeError(`The plant is ${describe(plant)}; give a function from a trial to a list of readings`);
   }
   const state = startState(problem, { ...options, maxEvaluations }), allocator = allocatorOver(state);
-  const controller = allocatorController(allocator);
+  const controller = controllerOf(allocator, state.problem, {});
   await runLoop(
     trialProcess(allocator, controller.inputs!, plant),
     { ...controller, done: () => controller.done!() || Boolean(signal?.aborted) },

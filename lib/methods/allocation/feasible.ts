@@ -8,9 +8,14 @@ import { reachableUnits } from "./working_range.ts";
 
 /** Whether a point is within the limits and spends the budget, up to rounding. */
 export function isFeasible(units: readonly Unit[], budget: number, { amounts, open }: Allocation): boolean {
-  const rounding = 1e-11 * sum(amounts.map(Math.abs)) + 1e-12 * Math.abs(budget);
-  return Math.abs(sum(amounts) - budget) <= rounding &&
-    units.every(({ min, max }, i) => open[i] ? amounts[i] >= min && amounts[i] <= max : amounts[i] === 0);
+  let spent = 0, size = 0;
+  for (let i = 0; i < units.length; i++) {
+    const amount = amounts[i];
+    if (!(open[i] ? amount >= units[i].min && amount <= units[i].max : amount === 0)) return false;
+    spent += amount;
+    size += Math.abs(amount);
+  }
+  return Math.abs(spent - budget) <= 1e-11 * size + 1e-12 * Math.abs(budget);
 }
 
 /** The nearest feasible point with the same units open, if there is one. Units give way in proportion to their ranges. */

@@ -20,8 +20,11 @@ function narrowed<U extends Unit>(unit: U, min: number, max: number): U {
 
 /** The units, with the limits that no split of the budget reaches drawn in. The feasible points stay the same. */
 export function reachableUnits<U extends Unit>(units: readonly U[], budget: number): U[] {
-  const least = sum(units.map(({ min }) => Math.min(0, min)));
-  const most = sum(units.map(({ max }) => Math.max(0, max)));
+  let least = 0, most = 0;
+  for (const { min, max } of units) {
+    least += Math.min(0, min);
+    most += Math.max(0, max);
+  }
   return units.map((unit) => {
     const { min, max } = unit;
     const floor = min < 0 ? clamp(budget - (most - Math.max(0, max)), min, Math.min(0, max)) : min;

@@ -35,19 +35,25 @@ function familyWells(minima: readonly number[], random: Random): GasLiftWell[] {
   });
 }
 
+const COLUMNS = {
+  number: "well",
+  min: "min_gas_sm3_per_h",
+  max: "max_gas_sm3_per_h",
+  peakGas: "peak_gas_sm3_per_h",
+  peakPressure: "peak_pressure_bar",
+  quadratic: "quadratic_bar",
+  cubic: "cubic_bar",
+  slope: "oil_slope_sm3_per_h_per_bar",
+  intercept: "oil_intercept_sm3_per_h",
+};
+
+/** Each table of wells is read once. */
+const shapes = new Map<string, Record<keyof typeof COLUMNS, number>[]>();
+
 /** A table's wells. Where the family has a seed for their curves, only their limits are the table's. */
 function readWells(csv: string): GasLiftWell[] {
-  const wells = records(csv, {
-    number: "well",
-    min: "min_gas_sm3_per_h",
-    max: "max_gas_sm3_per_h",
-    peakGas: "peak_gas_sm3_per_h",
-    peakPressure: "peak_pressure_bar",
-    quadratic: "quadratic_bar",
-    cubic: "cubic_bar",
-    slope: "oil_slope_sm3_per_h_per_bar",
-    intercept: "oil_intercept_sm3_per_h",
-  }).map(({ number, slope, intercept, ...shape }) =>
+  if (!shapes.has(csv)) shapes.set(csv, records(csv, COLUMNS));
+  const wells = shapes.get(csv)!.map(({ number, slope, intercept, ...shape }) =>
     gasLiftWell({ name: `Well ${number}`, ...shape, testLine: { slope, intercept } })
   );
   const seed = family.curves.value;

@@ -36,7 +36,7 @@ export const PAPER: Method = {
   explain,
   findings: () => [],
   best: (state) => {
-    const values = state.trials.flatMap((trial) => feasibleValue(state, trial) ?? []);
+    const values = state.trials.map((trial) => feasibleValue(state, trial)).filter((value) => value !== undefined);
     return values.length > 0 ? values.reduce((a, b) => b.total > a.total ? b : a) : startOf(state.problem);
   },
 };

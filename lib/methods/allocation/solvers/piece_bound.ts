@@ -52,8 +52,8 @@ function consider(lowest: Offer[], count: number, unit: number, piece: Piece, pr
   let k = lowest.length;
   while (k > 0 && lowest[k - 1].premium > premium) k--;
   if (k === count) return;
-  lowest.splice(k, 0, { unit, piece, premium });
-  if (lowest.length > count) lowest.pop();
+  for (let last = Math.min(lowest.length, count - 1); last > k; last--) lowest[last] = lowest[last - 1];
+  lowest[k] = { unit, piece, premium };
 }
 
 function respond({ choices, pools, switches, budget, tolerance }: PieceProblem, price: number): Response | undefined {
@@ -63,7 +63,14 @@ function respond({ choices, pools, switches, budget, tolerance }: PieceProblem, 
     const pieces = choices[i];
     let staying = Infinity, switching = Infinity, switched: Piece | undefined;
     for (let k = 0; k < pieces.length; k++) {
-      const p = pieces[k], u = amountAt(p, price), value = extreme ? sign * u : costAt(p, u) + price * u;
+      // This is `amountAt` and `costAt` written out, since a search spends most of its time here.
+      const p = pieces[k], { low, high, slope, curvature, centre } = p;
+      let u = (extreme ? sign : slope + price) > 0 ? low : high;
+      if (curvature > 0 && !extreme && low < high) {
+        u = centre - (slope + price) / (2 * curvature);
+        u = u < low ? low : u > high ? high : u;
+      }
+      const value = extreme ? sign * u : p.constant + slope * u + curvature * (u - centre) * (u - centre) + price * u;
       if (p.switches && value < switching) {
         switching = value;
         switched = p;

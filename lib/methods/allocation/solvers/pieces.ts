@@ -41,13 +41,15 @@ export function bestAmount({ low, high, slope, curvature, centre }: Piece, price
 /**
  * Spends the budget, by bisection on the price. A unit's `demand` is its amount at a price, and must not rise with it.
  * It is told the amounts between which the answer is known to lie. All amounts are at their most at −priceLimit, and at
- * their least at +priceLimit.
+ * their least at +priceLimit. The search ends early once the units that are not settled `moveTogether` between those
+ * amounts, and the price is then rough.
  */
 export function clearMarket<T>(
   units: readonly T[],
   demand: (unit: T, price: number, least: number, most: number) => number,
   budget: number,
   priceLimit: number,
+  moveTogether?: (unit: T, other: T, least: number, most: number) => boolean,
 ): { amounts: number[]; price: number } {
   let cheap = -priceLimit, dear = priceLimit;
   const over = units.map((unit) => demand(unit, cheap, -Infinity, Infinity));
@@ -72,6 +74,12 @@ export function clearMarket<T>(
     for (let k = 0; k < count; k++) end[unsettled[k]] = latest[unsettled[k]];
     if (overspends) cheap = price;
     else dear = price;
+    if (!moveTogether) continue;
+    let k = 0;
+    while (
+      k < count && moveTogether(units[unsettled[k]], units[unsettled[0]], under[unsettled[k]], over[unsettled[k]])
+    ) k++;
+    if (k === count || count === 1) break;
   }
   // Units with a linear cost jump at the final price. They share what is left.
   const gap = sum(over) - sum(under), share = gap > 0 ? clamp((budget - sum(under)) / gap, 0, 1) : 0;
@@ -89,13 +97,20 @@ export function sizeOf({ low, high }: Piece): number {
   return Math.max(-low, high);
 }
 
+/** Whether a piece's amount moves in step with another's: both jump at one price, or both are straight in the price. */
+function moveTogether(own: Piece, other: Piece, least: number, most: number): boolean {
+  return own.curvature > 0
+    ? other.curvature > 0 && own.low < least && most < own.high
+    : other.curvature === 0 && own.slope === other.slope;
+}
+
 /** The cheapest point on the picked pieces that spends the budget, or nothing if they cannot hold it. */
 export function fillPieces(picked: readonly Piece[], budget: number): (Allocation & { cost: number }) | undefined {
   let steepest = 0;
   for (const { low, high, slope, curvature, centre } of picked) {
     steepest = Math.max(steepest, Math.abs(slope) + 2 * curvature * Math.max(centre - low, high - centre));
   }
-  const { amounts } = clearMarket(picked, bestAmount, budget, 2 * steepest || 1);
+  const { amounts } = clearMarket(picked, bestAmount, budget, 2 * steepest || 1, moveTogether);
   if (Math.abs(sum(amounts) - budget) > 10 * budgetTolerance([sum(picked.map(sizeOf)), Math.max(0, budget)])) return;
   return { amounts, open: picked.map(({ open }) => open), cost: sum(picked.map((p, i) => costAt(p, amounts[i]))) };
 }
