@@ -22,14 +22,20 @@ export const RELEASE_JOBS = {
     ["a linear MPC of 2 states, 1,000 warm solves", job("small warm solves", 1000), 5],
     ["a cold MPC solve, 2 wells", job("dynamic wells", 2), 5],
     ["a cold MPC solve, 20 wells", job("dynamic wells", 20), 3],
-    ["12,000 cells", job("cells", 12_000), 3],
-    ["120,000 cells", job("cells", 120_000), 1],
   ],
   "release-commands": [
     ["reproduce --quick", command("reproduce", "--quick"), 1],
     ["reproduce", command("reproduce"), 1],
   ],
 };
+
+/** The reservoir's jobs. The last two give the growth. */
+export const RESERVOIR_JOBS = [
+  ["Lookahead RTO by adjoints, 120 steps", job("adjoint lookahead", 120), 3],
+  ["Lookahead RTO by perturbations, 60 steps", job("perturbed lookahead", 60), 3],
+  ["12,000 cells", job("cells", 12_000), 3],
+  ["120,000 cells", job("cells", 120_000), 1],
+];
 
 /** The median CPU seconds of each job, now and in the release. */
 export async function besideRelease(jobs) {

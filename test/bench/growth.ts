@@ -2,6 +2,8 @@
 import { join } from "node:path";
 import { createMpc, range, readDeck, runAllocator, simulateReservoir, withRandomPermeability } from "setpoint";
 import { gasLiftMpc, gasLiftPlant, paperReservoir, redrawnWells, table1Wells } from "setpoint/studies";
+import { lookaheadRto } from "setpoint";
+import { lookaheadInputs, oilField, paperPrices } from "setpoint/studies";
 import { timed } from "./measure.ts";
 
 function converged(result) {
@@ -23,6 +25,12 @@ function warmSolves(mpc, start, step, count) {
     }
     return iterations;
   };
+}
+
+/** Paper B's Lookahead RTO, as a job. */
+function lookahead(steps, fieldOptions, options) {
+  const field = oilField(paperReservoir({ steps }), paperPrices(), fieldOptions);
+  return async () => (await lookaheadRto(field, lookaheadInputs.guess.value, options)).decisions.length;
 }
 
 /** Each sets a job up, and returns the part to time, which returns its count of iterations. */
@@ -52,6 +60,8 @@ const JOBS = {
     const reservoir = withRandomPermeability({ ...base, grid, wells, schedule }, 1, { deviation: 0.3 });
     return async () => (await simulateReservoir(reservoir)).work.linearIterations;
   },
+  "adjoint lookahead": (steps) => lookahead(steps, { tolerance: 1e-6 }, { predictor: "adjoint" }),
+  "perturbed lookahead": (steps) => lookahead(steps, {}, { perturbation: 1.5, checkPredictor: true }),
   egg() {
     const { reservoir } = readDeck(join(Deno.env.get("SETPOINT_PUBLIC_DATA"), "decks/egg/Egg_Model_ECL.DATA"));
     return async () =>

@@ -8,7 +8,7 @@ import { alignColumns, formatNumber } from "../../lib/notebook/tables/table.ts";
 import { gasLiftMpc, gasLiftPlant, learningMpcInputs, summariseGasLift } from "../../lib/studies/mod.ts";
 import { ROOT } from "../helpers.ts";
 import { COMPARISONS } from "./against_peers.ts";
-import { besideRelease, RELEASE, RELEASE_JOBS } from "./against_release.ts";
+import { besideRelease, RELEASE, RELEASE_JOBS, RESERVOIR_JOBS } from "./against_release.ts";
 import { timedProgram } from "./measure.ts";
 import { modellingGrowth } from "./modelling.ts";
 import { pageAgainstKernel } from "./page.ts";
@@ -39,6 +39,15 @@ async function sinceRelease(jobs) {
   const rows = (await besideRelease(jobs))
     .map(({ name, now, then }) => [name, duration(now), duration(then), formatNumber(now / then, 3)]);
   return [["job", "now", RELEASE, "ratio"], ...rows];
+}
+
+async function reservoirSinceRelease() {
+  const results = await besideRelease(RESERVOIR_JOBS), [small, large] = results.slice(-2);
+  return [
+    ["job", "now", RELEASE, "ratio"],
+    ...results.map(({ name, now, then }) => [name, duration(now), duration(then), formatNumber(now / then, 3)]),
+    ["120,000 cells over 12,000", ...["now", "then"].map((side) => formatNumber(large[side] / small[side], 3)), ""],
+  ];
 }
 
 async function growth() {
@@ -101,6 +110,7 @@ const CLI = "lib/cli/main.ts";
 const PARTS = {
   ...Object.fromEntries(Object.keys(COMPARISONS).map((name) => [name, () => compare(name)])),
   ...Object.fromEntries(Object.entries(RELEASE_JOBS).map(([name, jobs]) => [name, () => sinceRelease(jobs)])),
+  "release-reservoir": reservoirSinceRelease,
   growth,
   "modelling-growth": async () => [
     ["job", "size", "cold solve", "iterations"],
