@@ -29,6 +29,7 @@ export {
   checkSystem,
   controlName,
   costOf,
+  costsNear,
   type FastSlowSystem,
   pathFrom,
   type Plan,

@@ -144,6 +144,25 @@ export function pathFrom<State>(
   return path;
 }
 
+/**
+ * The long-term costs of plans that are near the plan of the path `like`. A system's `run` may find them
+ * together, by a property `costs`. It is one of `run`, so that a copy of the system with another `run` does not keep it.
+ */
+export function costsNear<State>(
+  system: FastSlowSystem<State>,
+  state: State,
+  plans: readonly Plan[],
+  k: number,
+  like: readonly SystemStep<State>[],
+): number[] {
+  const { costs } = (system.run ?? {}) as {
+    costs?(state: State, plans: readonly Plan[], k: number, path: typeof like): number[];
+  };
+  return costs && plans.length > 0
+    ? costs(state, plans, k, like)
+    : plans.map((plan) => costOf(pathFrom(system, state, plan, k, like)));
+}
+
 /** I of Section 4.1: the long-term cost of a path. */
 export function costOf(path: readonly SystemStep<unknown>[]): number {
   return sum(path.map(({ cost }) => cost));

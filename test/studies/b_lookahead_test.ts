@@ -69,6 +69,20 @@ Deno.test("starting from a similar run changes a gradient only within the tolera
   assert.deepEqual(solve(other, 2, solve(other, 0)).slopes, warm.slopes);
 });
 
+Deno.test("runs taken abreast cost what they do one by one, also where wells stop, convert and have a head", () => {
+  const paper = paperReservoir({ steps: 8, days: 90 }),
+    layered = { ...reservoirOf("LAYERED"), network: paperNetwork() };
+  for (const [reservoir, wellboreHead] of [[paper, false], [layered, true]]) {
+    const field = oilField(reservoir, paperPrices(), { wellboreHead, tolerance: 1e-9 });
+    const { controls, path, cost } = applyPlan(field, field.safePressures);
+    const plans = [1.5, -1.5, 0.1, 200].map((by) => controls.with(2, controls[2].with(0, controls[2][0] + by)));
+    const before = path[0].cost + path[1].cost;
+    const together = field.run.costs(path[1].state, plans, 2, path.slice(2)).map((own) => before + own);
+    // The simulator's tolerance, with room for the errors of the steps to add up.
+    assertClose(together, plans.map((plan) => applyPlan(field, plan).cost), 1e-8 * Math.abs(cost));
+  }
+});
+
 Deno.test("slopes in single precision are those of double, also where thin layers defeat it", () => {
   const paper = paperReservoir({ steps: 6, days: 240 });
   const thin = { ...paper, grid: { ...paper.grid, dz: 0.3 } };

@@ -1,6 +1,6 @@
 /** Predictors, Paper B's (9): what a change in this step's controls does to the long-term cost. */
 import { checkList, checkNumber } from "../../checks.ts";
-import { costOf, type FastSlowSystem, pathFrom, type Plan, type SystemStep } from "../../loop/mod.ts";
+import { costOf, costsNear, type FastSlowSystem, pathFrom, type Plan, type SystemStep } from "../../loop/mod.ts";
 import { clamp, probe } from "../../numerics/mod.ts";
 import type { OffValues } from "./switching.ts";
 
@@ -64,14 +64,16 @@ export function perturbationPredictor<State>(
   return (context) => {
     const { system, state, k, plan, nominal } = context;
     steps ??= plan[k].map((_, i) => measuredPerturbation(context, i, off));
-    const slopes = steps.map((wanted, i) => {
-      if (wanted === 0) return 0; // Its bounds are equal.
+    const moves = steps.flatMap((wanted, i) => {
+      if (wanted === 0) return []; // Its bounds are equal.
       // A control at a bound is moved the other way, since the system may be flat or undefined beyond it.
       const within = (by: number): boolean => plan[k][i] + by >= system.low[i] && plan[k][i] + by <= system.high[i];
-      const to = plan[k][i] + (!within(wanted) && within(-wanted) ? -wanted : wanted);
-      const moved = plan.with(k, plan[k].with(i, to));
-      return (costOf(pathFrom(system, state, moved, k, nominal())) - costOf(nominal())) / (to - plan[k][i]) || 0;
+      return { i, to: plan[k][i] + (!within(wanted) && within(-wanted) ? -wanted : wanted) };
     });
+    const plans = moves.map(({ i, to }) => plan.with(k, plan[k].with(i, to)));
+    const costs = costsNear(system, state, plans, k, nominal());
+    const slopes = steps.map(() => 0);
+    moves.forEach(({ i, to }, n) => slopes[i] = (costs[n] - costOf(nominal())) / (to - plan[k][i]) || 0);
     return linearPrediction(plan[k], slopes);
   };
 }

@@ -145,11 +145,11 @@ export class BlockSolver {
     return length <= target;
   }
 
-  /** r −= A x. Returns its length, or NaN if its rounding is not well below the target. */
+  /** r −= A x. Returns its length, or NaN if its rounding may pass half the target. */
   #subtractProduct(target: number): number {
     const { dot, subtractProduct, subtractSingleProduct } = this.#kernels, r = this.r.byteOffset, x = this.x.byteOffset;
     if (!this.isSingle) subtractProduct(x, r);
-    else if (ROUNDING * subtractSingleProduct(x, r) > target / 4) return NaN;
+    else if (ROUNDING * subtractSingleProduct(x, r) > target / 2) return NaN;
     return Math.sqrt(dot(r, r));
   }
 

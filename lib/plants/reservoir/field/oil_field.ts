@@ -6,6 +6,7 @@ import { checkReservoir } from "../check_model.ts";
 import { checkPrices, discountFactor, type Prices, worth } from "../economics.ts";
 import type { Period, Reservoir, WellControl } from "../model.ts";
 import { chokeDropOf, meanRatesOf, ratesOf, reportStep, type StepReport } from "../report.ts";
+import { Abreast } from "../solve/abreast.ts";
 import { adjointGradient, type StoredPeriod } from "../solve/adjoint.ts";
 import { Equations, type State } from "../solve/equations.ts";
 import { Stepper } from "../solve/time_steps.ts";
@@ -120,12 +121,16 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
     return { days, controls: all };
   }
 
-  function transition(timeSteps: State[], k: number, similar?: Stored): SystemStep<FieldState> {
-    const end = timeSteps.at(-1)!;
+  function costOf(timeSteps: readonly State[], k: number): number {
     let cash = 0;
     for (const state of timeSteps) {
-      state.wells.forEach((_, w) => cash += state.days * worth(meanRatesOf(state, w), prices));
+      for (let w = 0; w < state.wells.length; w++) cash += state.days * worth(meanRatesOf(state, w), prices);
     }
+    return -discounts[k] * cash;
+  }
+
+  function transition(timeSteps: State[], k: number, similar?: Stored): SystemStep<FieldState> {
+    const end = timeSteps.at(-1)!;
     const rates = producers.map(({ name, w }) =>
       produces(schedule[k], name) && end.wells[w] && !isShut(end.wells[w].control) ? meanRatesOf(end, w) : undefined
     );
@@ -136,7 +141,7 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       );
     const margins = [...drops, ...limitMargins(limits, rates)];
     const state: Stored = { timeSteps, like: similar?.move ?? similar?.like, move: undefined };
-    return { state, cost: -discounts[k] * cash, margins };
+    return { state, cost: costOf(timeSteps, k), margins };
   }
 
   function systemOf(limit: "bhp" | "choke", low: number, high: number): FastSlowSystem<FieldState> {
@@ -155,6 +160,21 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       }
       return path;
     }
+    function costs(
+      state: FieldState,
+      plans: readonly Plan[],
+      k: number,
+      like: readonly SystemStep<FieldState>[],
+    ): number[] {
+      const runs = new Abreast(equations, { fixedSteps: true, tolerance }, endOf(state), plans.length);
+      const totals = plans.map(() => 0);
+      for (let n = k; n < schedule.length; n++) {
+        const first = periodOf(limit, plans[0][n], n);
+        const periods = plans.map((plan) => plan[n] === plans[0][n] ? first : periodOf(limit, plan[n], n));
+        runs.advance(periods, n, endOf(like[n - k].state)).forEach((states, m) => totals[m] += costOf(states, n));
+      }
+      return totals;
+    }
     return {
       start: { timeSteps: [equations.initial] },
       steps: schedule.length,
@@ -162,7 +182,7 @@ export function oilField(reservoir: Reservoir, prices: Prices, options: OilField
       names: producers.map(({ name }) => limit === "bhp" ? name : `choke of ${name}`),
       low: producers.map(() => low),
       high: producers.map(() => high),
-      run,
+      run: Object.assign(run, { costs }),
       step: (state, controls, k) => run(state, schedule.map(() => controls), k, undefined, k)[0],
       gradient(_, path, k): number[][] {
         const periods = path.map(({ state }, n): StoredPeriod => {

@@ -1,6 +1,6 @@
 /** The RTO's model of an oil field, Paper B's (5): a straight inflow line for each producer, and its pipes. */
 import type { ShortTermModel } from "../../../loop/mod.ts";
-import { findRoot, sum } from "../../../numerics/mod.ts";
+import { findRoot } from "../../../numerics/mod.ts";
 import { type Prices, worth } from "../economics.ts";
 import type { Network } from "../model.ts";
 import type { OpenWell } from "../solve/equations.ts";
@@ -143,9 +143,18 @@ export function shortTermModel(
     );
   const highest = lines.map((line, i) => line?.high ?? nominal[i]);
   const capped = capMargin(limits, []) < Infinity;
+  const limited = capped || limits.leastOilRate !== undefined;
+  /** (5a). */
+  function cost(pressures: number[]): number {
+    let profit = 0;
+    for (const well of rates(pressures)) {
+      if (well) profit += worth({ oil: well.oil, water: well.water, injectedWater: 0 }, prices);
+    }
+    return -profit;
+  }
   return {
-    cost: (pressures) => -sum(rates(pressures).map((well) => well ? worth({ ...well, injectedWater: 0 }, prices) : 0)), // (5a)
-    margins: (pressures) => limitMargins(limits, rates(pressures)),
+    cost,
+    margins: (pressures) => limited ? limitMargins(limits, rates(pressures)) : [],
     low: lines.map((line, i) => line?.low ?? nominal[i]),
     // The paper's highest pressure still lets a well flow. Where a cap needs more, it may rise until the line stops.
     high: capMargin(limits, rates(highest)) >= 0 ? highest : lines.map((line, i) => line?.stopping ?? nominal[i]),

@@ -21,6 +21,8 @@ export interface State {
   readonly days: number;
   readonly controls: Period["controls"];
   readonly xBefore: Float64Array;
+  /** The cells' contents, if they were put by. That spares finding them again when other steps have come between. */
+  contents: Float64Array | undefined;
 }
 
 /** A well that is not shut during a time step, as it was last evaluated. */
@@ -89,7 +91,14 @@ export class Equations {
       };
     });
     this.flow = flow;
-    this.initial = { x, wells: this.layouts.map(() => undefined), days: 0, controls: {}, xBefore: x };
+    this.initial = {
+      x,
+      wells: this.layouts.map(() => undefined),
+      days: 0,
+      controls: {},
+      xBefore: x,
+      contents: undefined,
+    };
   }
 
   /** Brings the cells' properties and contents to a state, which never changes once it is made. */
@@ -116,8 +125,8 @@ export class Equations {
 
   /** Prepares a step from a state. Only one step is open at a time. */
   begin(from: State, controls: Period["controls"], days: number): Step {
-    this.evaluateAt(from);
-    this.flow.contentsBefore.set(this.flow.contents);
+    if (!from.contents || this.wellboreHead) this.evaluateAt(from);
+    this.flow.contentsBefore.set(from.contents ?? this.flow.contents);
     const wells = this.layouts.map((layout, w) =>
       Object.hasOwn(controls, layout.name) ? this.#open(layout, controls[layout.name], from, from.wells[w]) : undefined
     );
@@ -198,6 +207,6 @@ export class Equations {
   /** The state at the end of a step, at the point that was last balanced. */
   finish(from: State, controls: Period["controls"], { days, wells }: Step): State {
     const x = this.#evaluated = this.flow.point.slice();
-    return { x, wells, days, controls, xBefore: from.x };
+    return { x, wells, days, controls, xBefore: from.x, contents: undefined };
   }
 }

@@ -7,7 +7,7 @@ import type { Equations, State, Step } from "./equations.ts";
 
 const MAX_ITERATIONS = 40;
 
-/** A misfit from which one iteration seldom comes near enough for its Jacobian to be kept. */
+/** From a misfit above this, a Jacobian that is not the present one seldom serves. */
 const FAR = 3e4;
 
 /** Counts of what a run cost. */
@@ -46,7 +46,10 @@ function soften({ cells, poreVolumes, jacobian: { diagonal } }: Flow, days: numb
   for (let i = 0; i < cells; i++) diagonal[4 * i] += 1e-9 * poreVolumes[i] / days;
 }
 
-/** Solves a step from a first guess, which `guess` writes. Returns nothing if it does not converge. */
+/**
+ * Solves a step from a first guess, which `guess` writes. Returns nothing if it does not converge. If `lent`, the solver
+ * holds the Jacobian of a step much like this one.
+ */
 export function solveStep(
   equations: Equations,
   from: State,
@@ -54,6 +57,7 @@ export function solveStep(
   guess: (x: Float64Array) => void,
   tolerance: number,
   work: Work,
+  lent = false,
 ): State | undefined {
   const step = equations.begin(from, controls, days), { flow } = equations, { solver } = flow;
   guess(flow.point);
@@ -61,7 +65,7 @@ export function solveStep(
     if (flow.rigid) soften(flow, days);
     solver.factor();
   }
-  let best = Infinity, damping = 1, linearised = true;
+  let best = Infinity, damping = 1, rises = 0, linearised = !lent;
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     checkStop();
     const withinLimits = equations.balance(step, linearised);
@@ -72,11 +76,11 @@ export function solveStep(
       return isPhysical(flow) ? equations.finish(from, controls, step) : undefined;
     }
     // Iterates that wander far from the solution may end at another for a little noise, so they are left to double.
-    if (solver.isSingle && distance > Math.max(FAR, 1.5 * best)) return undefined;
+    if (solver.isSingle && distance > Math.max(FAR, best) && (++rises > 1 || distance > 10 * best)) return undefined;
     // Kinks in the tables and turns of the flow can make the iterates cycle. Shorter moves break a cycle.
     damping = iteration > 5 && distance >= best ? Math.max(0.4, damping - 0.2) : Math.min(1, damping + 0.1);
     // Close to the solution, a Jacobian that has just served well is nearly the present one, and is kept.
-    if (!linearised && !(withinLimits && distance < Math.min(100, 0.03 * best))) {
+    if (!linearised && !(withinLimits && distance < (iteration > 0 ? Math.min(100, 0.03 * best) : FAR))) {
       equations.linearise(step);
       factor();
     }

@@ -70,8 +70,11 @@ export class Stepper {
     [this.#proposal, this.#changes] = [proposal, changes];
   }
 
-  /** The state after each time step of the report step with index `k`. `like` ended that step in a similar run. */
-  advance(start: State, period: Period, k: number, like?: State): State[] {
+  /**
+   * The state after each time step of the report step with index `k`. `like` ended that step in a similar run. If
+   * `lent`, the solver holds the Jacobian of such a run, in single precision.
+   */
+  advance(start: State, period: Period, k: number, like?: State, lent = false): State[] {
     const { equations, work, settings: { fixedSteps } } = this, states: State[] = [];
     let state = start, left = period.days, cuts = 0;
     if (fixedSteps) this.#proposal = left;
@@ -81,7 +84,7 @@ export class Stepper {
       const step = { controls: period.controls, days };
       const guess = (x: Float64Array): void =>
         cuts > 0 ? x.set(state.x) : firstGuess(x, state, step, like, this.#likeBefore);
-      const next = this.#solve(state, step, guess);
+      const next = this.#solve(state, step, guess, lent && days === period.days);
       if (next) {
         work.timeSteps++;
         states.push(state = next);
@@ -109,11 +112,11 @@ export class Stepper {
   }
 
   /** A step is tried in single precision first, so that only double precision has it cut. */
-  #solve(from: State, step: Period, guess: (x: Float64Array) => void): State | undefined {
+  #solve(from: State, step: Period, guess: (x: Float64Array) => void, lent: boolean): State | undefined {
     const { equations, work, settings: { tolerance } } = this, { rigid, solver } = equations.flow;
     this.#credit = Math.min(MOST_CREDIT, this.#credit + 1);
     solver.isSingle = !rigid && this.#credit > 0;
-    const next = solveStep(equations, from, step, guess, tolerance, work);
+    const next = solveStep(equations, from, step, guess, tolerance, work, lent && solver.isSingle);
     if (next || !solver.isSingle) return next;
     this.#credit -= FAILURE_COST;
     solver.isSingle = false;
