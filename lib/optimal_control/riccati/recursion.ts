@@ -1,6 +1,6 @@
 /** What the forms of the Riccati recursion have in common, and the plainest form. */
 import { type Graph, type Kernel, type Routine, sweepOf } from "../../numerics/mod.ts";
-import type { Layout } from "../solver/layout.ts";
+import type { Allocator, Layout } from "../solver/layout.ts";
 import type { Records } from "../solver/records.ts";
 import type { Stage } from "../solver/stage.ts";
 import { lastBackward, unrolledBackward, unrolledForward } from "./riccati.ts";
@@ -12,6 +12,8 @@ export interface Recursion {
    * keep what it last found for the stages after `from`.
    */
   factorise(shift: number, pinned: boolean, from?: number): boolean | undefined;
+  /** Goes back with the matrices of the latest factorisation, which had no shift and found the problem convex. */
+  repeat?(pinned: boolean): void;
   /** Goes forward, once after a factorisation that found it convex, and leaves the step in the records. */
   substitute(): void;
 }
@@ -77,14 +79,23 @@ export function recursionOf(space: Records, steps: readonly Kernel[]): Recursion
 }
 
 /** Plans the recursion with every stage written out in full. */
-export function planUnrolled(g: Graph, stages: Stage[], at: Layout): Plan {
+export function planUnrolled(g: Graph, stages: Stage[], at: Layout, fields: Allocator): Plan {
+  const [backward, again] = unrolledBackward(g, stages[0], at, fields);
   return {
     routines: (stride) => [
-      unrolledBackward(g, stages[0], at),
+      backward,
       lastBackward(g, stages[1], at),
       ...stages.map((stage) => unrolledForward(g, stage, at, stride)),
+      again,
     ],
     workSize: 0,
-    bind: ({ space, kernels }) => recursionOf(space, kernels),
+    bind: ({ space, kernels }) => ({
+      ...recursionOf(space, kernels.slice(0, 4)),
+      repeat(pinned): void {
+        const { horizon, stride } = space;
+        kernels[1](space.record(horizon));
+        sweepOf(kernels[4], space.record(horizon - 1), horizon - Number(pinned), -stride);
+      },
+    }),
   };
 }

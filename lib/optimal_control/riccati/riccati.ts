@@ -19,7 +19,7 @@ import {
   writesAt,
   ZERO,
 } from "../../numerics/mod.ts";
-import { CHANGE, type Layout, OFFSET, STIFFNESS, triangle } from "../solver/layout.ts";
+import { type Allocator, CHANGE, Handover, type Layout, OFFSET, STIFFNESS, triangle } from "../solver/layout.ts";
 import type { Stage } from "../solver/stage.ts";
 
 /** ½ Δwᵀ M Δw + mᵀ Δw, with M as its lower triangle. */
@@ -75,13 +75,14 @@ export function lastBackward(g: Graph, stage: Stage, at: Layout, joined = WHOLE)
 /**
  * One stage back, written out in full. Its length is cubic in the size of a subsystem, so it is for small ones. Beside
  * the stores of the gain and the cost to go, it gives the pivots and the curvature R in the inputs, which they are of.
+ * Row i of `factors` has the ratios by which input i was taken from those before it, and then one over its pivot.
  */
 export function stepBack(
   g: Graph,
   stage: Stage,
   at: Layout,
   joined = WHOLE,
-): Routine & { pivots: Node[]; R: Node[][] } {
+): Routine & { pivots: Node[]; R: Node[][]; factors: Node[][] } {
   const { nx, nu } = at, own = stageModel(g, stage, at), next = costToGo(g, at, "next", joined);
   const F = columnsOf(stage.F, nx + nu);
   const M = congruence(g, next.P, F).map((row, i) => plus(g, row, own.M[i]));
@@ -96,7 +97,7 @@ export function stepBack(
       M[r] = M[r].map((entry, c) => g.sub(entry, g.mul(ratio, M[i][c])));
       m[r] = g.sub(m[r], g.mul(ratio, m[i]));
     });
-    return { ratios, feed: g.mul(m[i], inverse), pivot: M[i][i] };
+    return { ratios, feed: g.mul(m[i], inverse), pivot: M[i][i], inverse };
   });
   const gain: Node[][] = [];
   for (const { ratios, feed } of eliminated.toReversed()) {
@@ -105,7 +106,8 @@ export function stepBack(
   }
   const { P, p } = costToGo(g, at, "record", joined);
   const writes = writesTo(g, [...gainOf(g, at, joined), p, ...P], [...gain, m.slice(0, nx), ...M.slice(0, nx)]);
-  return { writes, pivots: eliminated.map(({ pivot }) => pivot), R };
+  const factors = eliminated.toReversed().map(({ ratios, inverse }) => [...ratios.slice(nx), inverse]);
+  return { writes, pivots: eliminated.map(({ pivot }) => pivot), R, factors };
 }
 
 /** The least of some nodes. */
@@ -113,10 +115,28 @@ export function leastOf(g: Graph, nodes: readonly Node[]): Node {
   return nodes.reduce((a, b) => g.binary("min", a, b));
 }
 
-/** One stage back for a whole model, which also stores its least pivot. */
-export function unrolledBackward(g: Graph, stage: Stage, at: Layout): Routine {
-  const { writes, pivots } = stepBack(g, stage, at);
-  return { writes: [...writes, [at.pivot, leastOf(g, pivots)]] };
+/**
+ * One stage back for a whole model, which also stores its least pivot, and its factors in further fields. The second
+ * routine repeats it where only the gradients and the residuals have changed, with a fifth of the operations.
+ */
+export function unrolledBackward(g: Graph, stage: Stage, at: Layout, fields: Allocator): [Routine, Routine] {
+  const { nx, nu } = at;
+  const { writes, pivots, factors } = stepBack(g, stage, at);
+  const handover = new Handover(g, fields);
+  const L = handover.matrix(factors);
+  const next = costToGo(g, at, "next", WHOLE);
+  const arriving = apply(g, columnsOf(stage.F, nx + nu), plus(g, next.p, apply(g, next.P, stage.f)));
+  const m = plus(g, stageModel(g, stage, at).m, arriving);
+  const gain = gainOf(g, at, WHOLE);
+  const p = plus(g, m.slice(0, nx), apply(g, columnsOf(gain, nx), m.slice(nx)));
+  const rest = m.slice(nx);
+  for (let i = nu - 1; i > 0; i--) for (let j = 0; j < i; j++) rest[j] = g.sub(rest[j], g.mul(L[i][j], rest[i]));
+  const k: Node[] = [];
+  for (let i = 0; i < nu; i++) k.push(g.neg(g.dot(k, L[i], g.mul(rest[i], L[i][i]))));
+  return [
+    { writes: [...writes, ...handover.writes, [at.pivot, leastOf(g, pivots)]] },
+    { writes: [...writesAt(at.tilt, p), ...writesTo(g, [gain.map((row) => row[nx])], [k])] },
+  ];
 }
 
 /** One stage forward, from its Δx and Δu: the rest of its step, and the Δx of the next record, `stride` further on. */

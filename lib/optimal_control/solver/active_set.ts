@@ -37,6 +37,15 @@ const FARTHEST = 10;
 /** A step may cross a row by this share of the tolerance, so that rounding changes no status. */
 const CROSSING = 0.1;
 
+/**
+ * A chord step leaves about the residual times the length of the step before. It is prepared if that product is under the
+ * first share of the tolerance for the constraints, and taken if it is under the second for all the conditions. Where the
+ * constraints are met to the third, no further step is expected. All three are from the replay of Paper C.
+ */
+const CHORD_INFEASIBILITY = 0.5;
+const CHORD_RESIDUAL = 15;
+const SURE = 0.01;
+
 /** What the row whose fields are at `at` comes to at the end of the step: its multiplier if it is held, and otherwise g. */
 function goalOf(m: Float64Array, at: number, status: number): number {
   const g = m[at + VALUE] + m[at + CHANGE];
@@ -229,35 +238,45 @@ export class ActiveSet {
     }
   }
 
-  /** Iterates from a solution whose values have been computed, and returns the residual if it converges in `most` steps. */
-  follow(barrier: Barrier, tolerance: number, most: number): number | undefined {
+  /**
+   * Iterates from a solution whose values have been computed, and returns the residual if it converges in `most` steps.
+   * With `mayLag`, the last step may be a chord step, which leaves the second derivatives of the point before.
+   */
+  follow(barrier: Barrier, tolerance: number, most: number, mayLag: boolean): number | undefined {
     const { space } = this;
     const mu = lastBarrier(space, tolerance);
     this.#classify(barrier);
+    let reach = Infinity;
     let longest = FARTHEST;
     let changes = 0;
+    let isChord = false;
     for (this.iterations = 0;; this.iterations++) {
       checkStop();
       const infeasibility = this.#measure(barrier, LAST_BARRIER * tolerance / mu);
       const isNearEnd = this.iterations > 0 && infeasibility <= tolerance;
-      space.evaluate(isNearEnd ? "gradient" : "derivatives");
+      const mayBeChord: boolean = mayLag && !isChord && infeasibility * reach <= CHORD_INFEASIBILITY * tolerance;
+      // Where only stationarity is in doubt, the run is likely to end and to need no second derivatives.
+      const isLast = isNearEnd && (!mayBeChord || infeasibility <= SURE * tolerance);
+      space.evaluate(isLast ? "gradient" : mayBeChord ? "residuals" : "derivatives");
       const residual = Math.max(stationarity(space), infeasibility);
       if (residual <= tolerance) {
         this.#settle(barrier, mu);
         return residual;
       }
       if (!(residual < Infinity) || this.iterations >= Math.min(most, MAX_STEPS)) return undefined;
-      if (isNearEnd) space.evaluate("derivatives");
+      isChord = mayBeChord && !isLast && residual * reach <= CHORD_RESIDUAL * tolerance;
+      if ((isLast || mayBeChord) && !isChord) space.evaluate("derivatives");
       this.#linearise(barrier, 0);
-      // A row changes the cost to go only at its own stage and before it.
-      for (let from = space.horizon;; longest = FARTHEST) {
-        if (!space.factorise(0, false, from)) return undefined;
+      if (!(isChord ? space.refactorise() : space.factorise(0))) return undefined;
+      while (true) {
         space.substitute();
-        from = this.#pivot(barrier, CROSSING * tolerance);
-        if (from < 0) break;
-        if (++changes > MAX_CHANGES) return undefined;
+        const stage = this.#pivot(barrier, CROSSING * tolerance);
+        if (stage < 0) break;
+        // A row changes the cost to go only at its own stage and before it.
+        if (++changes > MAX_CHANGES || !space.factorise(0, false, stage)) return undefined;
+        longest = FARTHEST;
       }
-      const reach = this.#advance(barrier);
+      reach = this.#advance(barrier);
       if (!(reach <= longest)) return undefined;
       longest = CONTRACTION * reach;
       space.evaluate("values");

@@ -60,6 +60,8 @@ export interface Stage extends Linearisation {
   derivatives: Routine;
   /** The part of `derivatives` that the test of convergence and `sensitivities` need, which is under a third. */
   gradient: Routine;
+  /** That, and what the defects add to the Newton system. With earlier derivatives, it is enough for a chord step. */
+  residuals: Routine;
   sensitivities: Routine;
 }
 
@@ -114,17 +116,22 @@ export function deriveStage(g: Graph, problem: Program, at: Layout, last: boolea
   const solve = (b: Node[]): Node[] => Gz.solve(b).map((node) => g.neg(node));
   const T = Gw.map((column, j) => [...w.map((_, i) => i === j ? ONE : ZERO), ...solve(column)]);
   const t = [...w.map(() => ZERO), ...solve(G)];
+  const bends = T.map((column) => apply(g, H, column).slice(n));
+  const [correction, f, z0] = [apply(g, bends, t.slice(n)), plus(g, defects, apply(g, dF, t)), t.slice(n)];
   const linearisation: Linearisation = {
     H: handover.matrix(congruence(g, H, T)),
-    correction: handover.vector(apply(g, T, apply(g, H, t))),
+    correction: handover.vector(correction),
     F: handover.matrix(dF.map((row) => apply(g, T, row))),
-    f: handover.vector(plus(g, defects, apply(g, dF, t))),
+    f: handover.vector(f),
     S: handover.matrix(columnsOf(T, all.length).slice(n)),
-    z0: handover.vector(t.slice(n)),
+    z0: handover.vector(z0),
     J: handover.matrix(jacobian(g, limits, w)),
     costGradient: handover.vector(gradient(g, weighted, all)),
     Gzz: handover.vector(dG.map((row, i) => row[n + i])),
   };
+  const renewed = [...apply(g, handover.matrix(bends), z0), ...f, ...z0];
+  const residuals = [...linearisation.correction, ...linearisation.f, ...linearisation.z0]
+    .flatMap((node, i) => g.isConstant(node) ? [] : [[g.nodes[node].slot!.offset, renewed[i]] as const]);
   const forces = new Handover(g, space), lagrangian = g.dot(forces.vector(nu), G, partial), paired = !last;
   const values = [
     ...writesAt(at.cost, [weighted]),
@@ -147,6 +154,7 @@ export function deriveStage(g: Graph, problem: Program, at: Layout, last: boolea
     values: { writes: [...values, ...results.writes], paired },
     derivatives: { writes: [...handover.writes, ...stationarity], paired, given },
     gradient: { writes: stationarity, paired, given },
+    residuals: { writes: [...stationarity, ...residuals], paired, given },
     sensitivities: { writes: writesAt(at.sensitivity, inTheta), paired, given },
   };
 }

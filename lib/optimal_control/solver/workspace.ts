@@ -17,7 +17,7 @@ const MAX_UNROLLED = 36;
 const MAX_MEGABYTES = 1000;
 
 /** The routines that exist for the stages before the last, and for the last. */
-const SWEEPS = ["values", "derivatives", "gradient", "sensitivities"] as const;
+const SWEEPS = ["values", "derivatives", "gradient", "residuals", "sensitivities"] as const;
 type Sweep = typeof SWEEPS[number];
 
 /** The Riccati recursion: written out, in loops, or by subsystems with the loops in reserve. */
@@ -80,9 +80,10 @@ export class Workspace {
     const parts = findSubsystems(stages, horizon), fields = new Allocator(Math.max(path.size, last.size));
     this.form = form ??
       (nx + nu <= MAX_UNROLLED ? "unrolled" : isWorthSplitting(parts, at, horizon) ? "split" : "looped");
-    const plans = [this.form === "unrolled" ? planUnrolled(g, stages, at) : planLooped(g, stages, at, fields)];
+    const ofPath = new Allocator(path.size); // The last record, which is often longer, needs none of those fields.
+    const plans = [this.form === "unrolled" ? planUnrolled(g, stages, at, ofPath) : planLooped(g, stages, at, fields)];
     if (this.form === "split") plans.push(planSplit(g, stages, at, fields, parts));
-    const stride = this.stride = this.form === "unrolled" ? path.size : fields.end;
+    const stride = this.stride = this.form === "unrolled" ? ofPath.end : fields.end;
     const initial = horizon * stride + fields.end, outside = new Allocator(padded(at.first + initial + 1 + nx + np));
     const works = plans.map(({ workSize }) => outside.take(padded(workSize))), size = outside.end;
     this.horizon = horizon;
@@ -147,7 +148,7 @@ export class Workspace {
     const kernels = this.#kernels[sweep];
     sweepOf(kernels[0], this.record(0), this.horizon, this.stride);
     kernels[1](this.record(this.horizon));
-    if (sweep === "derivatives") this.#forgiveGiven();
+    if (sweep === "derivatives" || sweep === "residuals") this.#forgiveGiven();
   }
 
   /** What is given takes no step, so a derivative in it may be infinite, as that of √h is in a tank that starts empty. */
@@ -181,6 +182,13 @@ export class Workspace {
     const verdict = whole ? undefined : this.#split?.factorise(shift, pinned);
     this.#latest = verdict === undefined ? this.#whole : this.#split!;
     return verdict ?? this.#whole.factorise(shift, pinned, this.#split ? this.horizon : from)!;
+  }
+
+  /** The same with no shift, where only the gradient and the residuals have changed since it was last found convex. */
+  refactorise(): boolean {
+    if (!this.#latest.repeat) return this.factorise(0);
+    this.#latest.repeat(this.pinned);
+    return true;
   }
 
   /** The forward recursion, which leaves the step in the records. */
