@@ -52,6 +52,11 @@ function goalOf(m: Float64Array, at: number, status: number): number {
   return status === HELD ? m[at + DUAL] + m[at + STIFFNESS] * g : g;
 }
 
+/** The slack that a multiplier has on the central path. A slight one gets less, so that its row is held again next time. */
+function slackOf(y: number, mu: number, weight: number, scale: number): number {
+  return Math.min(mu * weight / y, 0.5 * y * scale * scale / weight);
+}
+
 /** The active rows of one workspace. */
 export class ActiveSet {
   /** The steps that the latest run took. */
@@ -223,18 +228,15 @@ export class ActiveSet {
   #settle({ places, weights, scales, hardCount, inequalityCount }: Barrier, mu: number): void {
     const m = this.space.memory;
     const status = this.#status;
-    const root = Math.sqrt(mu);
     for (let i = 0; i < inequalityCount; i++) {
       const at = places[i];
       const g = m[at + VALUE];
-      const target = mu * weights[i];
       const least = mu * scales[i];
-      m[at + SLACK] = status[i] === FREE
-        ? (-g > least ? -g : least)
-        : Math.min(target / m[at + DUAL], root * scales[i]);
+      if (status[i] === FREE) m[at + SLACK] = -g > least ? -g : least;
+      else m[at + SLACK] = slackOf(m[at + DUAL], mu, weights[i], scales[i]);
       if (i < hardCount) continue;
       const rest = m[at + EXCESS + DUAL] = m[at + PENALTY] - m[at + DUAL];
-      m[at + EXCESS + SLACK] = status[i] === BROKEN ? Math.max(g, least) : Math.min(target / rest, root * scales[i]);
+      m[at + EXCESS + SLACK] = status[i] === BROKEN ? Math.max(g, least) : slackOf(rest, mu, weights[i], scales[i]);
     }
   }
 

@@ -172,18 +172,23 @@ export class Barrier {
     if (!onlyMissing) { for (const at of this.#equalities) m[at + DUAL] = 0; }
   }
 
-  /** Puts each pair whose multiplier the active-set method left at zero on the central path. */
+  /** Puts each pair that the active-set method left with no multiplier, or a slight one, on the central path. */
   enter(mu: number): void {
-    const m = this.#memory, pairs = this.#pairs, { hardCount, inequalityCount } = this;
+    const m = this.#memory, pairs = this.#pairs, { hardCount, inequalityCount, weights } = this, root = Math.sqrt(mu);
     for (let i = 0; i < pairs.length; i++) {
-      const at = pairs[i], isExcess = i >= inequalityCount;
-      if (m[at + DUAL] !== 0 || !(m[at + SLACK] > 0)) continue;
-      m[at + SLACK] = Math.max(m[at + SLACK], Math.sqrt(mu) * this.scales[isExcess ? i - this.#soft.length : i]);
-      m[at + DUAL] = mu * this.weights[i] / m[at + SLACK];
+      const at = pairs[i],
+        s = m[at + SLACK],
+        y = m[at + DUAL],
+        target = mu * weights[i],
+        isExcess = i >= inequalityCount;
+      const least = root * this.scales[isExcess ? i - this.#soft.length : i];
+      if (!(s > 0 && y >= 0 && y * Math.max(s, least) < 0.5 * target)) continue;
+      m[at + SLACK] = Math.max(s, least);
+      m[at + DUAL] = target / m[at + SLACK];
       if (i < hardCount) continue;
       // A soft row's two multipliers add up to ω. Where they cannot, both are left for `centre` to choose.
       const other = at + DUAL + (isExcess ? -EXCESS : EXCESS);
-      if (m[other] > 2 * m[at + DUAL]) m[other] -= m[at + DUAL];
+      if (m[other] > 2 * m[at + DUAL]) m[other] -= m[at + DUAL] - y;
     }
   }
 

@@ -227,7 +227,12 @@ export class Descent {
     if (this.memo.restore(memo, question) > LEEWAY) return undefined;
     this.#isCold = false;
     this.#prepare(barrier);
-    const kktResidual = this.#activeSet.follow(barrier, this.tolerance, this.budget - this.iterations, question.only !== undefined);
+    const kktResidual = this.#activeSet.follow(
+      barrier,
+      this.tolerance,
+      this.budget - this.iterations,
+      question.only !== undefined,
+    );
     const { iterations } = this.#activeSet;
     this.iterations += iterations;
     if (kktResidual === undefined) return undefined;
