@@ -40,11 +40,11 @@ const STIFF = { rk4: 2.7, collocation: 4, radau: Infinity };
 /** An error under this share of a state's scale may be the solver's own. */
 const STILL = 1e-5;
 
-/** The steps whose error is estimated, after a cold start and after a warm one. Futures divide the first among them. */
+/** After a cold start the error of so many steps is estimated, which futures divide among them, and after a warm one of these. */
 const COLD_JUDGED = 12;
-const WARM_JUDGED = 1;
+const WARM_JUDGED = [0];
 
-/** The estimate for a warm start is compiled for up to this many states. */
+/** The estimate is compiled for up to this many states. */
 const MAX_COMPILED = 12;
 
 /** What a plan's steps are given beside their states and inputs. */
@@ -77,10 +77,12 @@ function hermiteErrors(flow: Flow, start: number[], end: number[], h: number, si
 }
 
 /**
- * The same estimate, compiled, for a first step with its bias. It returns the errors. It exchanges no equations, so it only
+ * The same estimate, compiled, for a step with its bias. It returns the errors. It exchanges no equations, so it only
  * serves to clear a step, and it is for a small model with no algebraic unknowns.
  */
-function compileEstimate({ model, bias }: ParsedProblem): (plan: Trajectory, conditions: Conditions) => Float64Array {
+function compileEstimate(
+  { model, bias }: ParsedProblem,
+): (plan: Trajectory, stage: number, conditions: Conditions) => Float64Array {
   const g = new Graph();
   const n = model.states.length;
   const [start, planned, end] = range(3).map((i) => g.variables("shared", i * n, n));
@@ -104,12 +106,12 @@ function compileEstimate({ model, bias }: ParsedProblem): (plan: Trajectory, con
   const routines = [{ writes: writesAt(2 * n, unbiased) }, { writes: writesAt(3 * n, errors) }];
   const { memory, kernels } = compile(g, routines, { size: 4 * n + 1 + count });
   const result = memory.subarray(3 * n, 4 * n);
-  return ({ states, inputs }, conditions) => {
-    const action = inputs[0];
-    const given = conditions.given(0);
-    for (let i = 0; i < n; i++) memory[i] = states[0][i];
-    for (let i = 0; i < n; i++) memory[n + i] = states[1][i];
-    memory[4 * n] = conditions.intervals[0];
+  return ({ states, inputs }, stage, conditions) => {
+    const action = inputs[stage];
+    const given = conditions.given(stage);
+    for (let i = 0; i < n; i++) memory[i] = states[stage][i];
+    for (let i = 0; i < n; i++) memory[n + i] = states[stage + 1][i];
+    memory[4 * n] = entryAt(conditions.intervals, stage);
     for (let i = 0; i < action.length; i++) memory[4 * n + 1 + i] = action[i];
     for (let i = 0; i < given.length; i++) memory[4 * n + 1 + action.length + i] = given[i];
     for (const run of kernels) run(0);
@@ -166,21 +168,30 @@ export class StepJudge {
    * A quick estimate clears most plans, and one that it does not clear is integrated accurately.
    */
   judge(plan: Trajectory, conditions: Conditions, measures: Measures): { stepError: number; warning?: string } {
-    const { states, algebraic } = this.problem.model;
-    if (!measures.isCold && states.length <= MAX_COMPILED && algebraic.length === 0) {
-      const errors = (this.#estimate ??= compileEstimate(this.problem))(plan, conditions);
+    const { model: { states, algebraic }, futures } = this.problem;
+    const stages = measures.isCold
+      ? this.#suspects(plan, measures.lengths, Math.ceil(COLD_JUDGED / (futures.length || 1)))
+      : WARM_JUDGED;
+    if (states.length <= MAX_COMPILED && algebraic.length === 0) {
       let stepError = 0;
-      for (let i = 0; i < errors.length; i++) {
-        stepError = Math.max(stepError, Math.abs(errors[i]) / moveOf(measures, i, plan.states[0][i]));
+      for (const stage of stages) {
+        const errors = (this.#estimate ??= compileEstimate(this.problem))(plan, stage, conditions);
+        for (let i = 0; i < errors.length; i++) {
+          stepError = Math.max(stepError, Math.abs(errors[i]) / moveOf(measures, i, plan.states[0][i]));
+        }
       }
       if (stepError <= LARGE / 2) return { stepError };
     }
-    return this.#examine(plan, conditions, measures);
+    return this.#examine(plan, stages, conditions, measures);
   }
 
-  #examine(plan: Trajectory, conditions: Conditions, measures: Measures): ReturnType<StepJudge["judge"]> {
+  #examine(
+    plan: Trajectory,
+    stages: number[],
+    conditions: Conditions,
+    measures: Measures,
+  ): ReturnType<StepJudge["judge"]> {
     const { model: { dynamics } } = this.problem;
-    const { lengths, isCold } = measures;
     const moves = plan.states[0].map((x, i) => moveOf(measures, i, x));
     const stepOf = (stage: number): { flow: Flow; start: number[]; end: number[]; interval: number } => {
       const p = plan.inputs[stage].concat(conditions.given(stage));
@@ -193,11 +204,7 @@ export class StepJudge {
       const state = shares.reduce((worst, share, i) => share <= shares[worst] ? worst : i, 0);
       return { stage, state, share: Number.isNaN(shares[state]) ? Infinity : shares[state] };
     };
-    const estimates = this.#suspects(
-      plan,
-      lengths,
-      isCold ? Math.ceil(COLD_JUDGED / (this.problem.futures.length || 1)) : WARM_JUDGED,
-    ).map((stage) => {
+    const estimates = stages.map((stage) => {
       const { flow, start, end, interval } = stepOf(stage);
       const errors = hermiteErrors(flow, start, end, interval, moves);
       return worstOf(stage, errors.map((error, i) => Math.abs(error) / moves[i]));

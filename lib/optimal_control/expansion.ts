@@ -3,6 +3,7 @@ import { LuDecomposition, Matrix, solve } from "ml-matrix";
 import { compileRules, transcribe, unknownsOf } from "../models/mod.ts";
 import { compile, dot, Graph, hessian, jacobian, maxAbs, type Node, range, writesAt } from "../numerics/mod.ts";
 import type { ParsedProblem, Row } from "./problem.ts";
+import { listOf } from "./solution.ts";
 
 /** A quantity, and its gradient in w = (x, u). */
 export interface Tangent {
@@ -36,9 +37,9 @@ function compiled(g: Graph, count: number, nodes: Node[]): (values: readonly num
   const size = count + nodes.length;
   const { memory, kernels: [run] } = compile(g, [{ writes: writesAt(count, nodes) }], { size });
   return (values) => {
-    memory.set(values);
+    for (let i = 0; i < values.length; i++) memory[i] = values[i];
     run(0);
-    return Array.from(memory.subarray(count, size));
+    return listOf(memory, count, nodes.length);
   };
 }
 

@@ -18,6 +18,8 @@ const command = (...args) => async (root) => (await deno(root, join(root, "lib/c
 /** By part, each job's name, its CPU seconds in a tree, and the number of turns. */
 export const RELEASE_JOBS = {
   "release-solvers": [
+    ["Paper C's learning, 1,300 steps at a horizon of 30", job("learning wells", 1300), 1],
+    ["Paper D's learning, 6,400 steps", job("learning turbine", 6400), 1],
     ["Paper C's MPC, 100 warm solves", job("warm solves", 100), 5],
     ["a linear MPC of 2 states, 1,000 warm solves", job("small warm solves", 1000), 5],
     ["a cold MPC solve, 2 wells", job("dynamic wells", 2), 5],

@@ -1,9 +1,18 @@
 /** One job at one size, in a process of its own: `growth.ts JOB SIZE` prints its CPU seconds and peak memory. */
 import { join } from "node:path";
-import { createMpc, range, readDeck, runAllocator, simulateReservoir, withRandomPermeability } from "setpoint";
+import {
+  createMpc,
+  range,
+  readDeck,
+  runAllocator,
+  runClosedLoop,
+  simulateReservoir,
+  withRandomPermeability,
+} from "setpoint";
 import { gasLiftMpc, gasLiftPlant, paperReservoir, redrawnWells, table1Wells } from "setpoint/studies";
 import { lookaheadRto } from "setpoint";
 import { lookaheadInputs, oilField, paperPrices } from "setpoint/studies";
+import { turbineLearning, turbinePlant } from "setpoint/studies";
 import { timed } from "./measure.ts";
 
 function converged(result) {
@@ -73,6 +82,14 @@ const JOBS = {
   },
   async "warm solves"(count) {
     return warmSolves(await gasLiftMpc(), gasLiftPlant().start, (_, plan) => plan.states[1], count);
+  },
+  async "learning wells"(steps) {
+    const [mpc, plant] = [await gasLiftMpc({ horizon: 30 }), gasLiftPlant()];
+    return async () => (await runClosedLoop(mpc, plant, { steps, scales: [1e-6, 1e-6, 1, 1e-3] })).length;
+  },
+  "learning turbine"(steps) {
+    const [{ mpc, options }, plant] = [turbineLearning("B", "Quadratic (ii)"), turbinePlant()];
+    return async () => (await runClosedLoop(mpc, plant, { ...options, steps })).length;
   },
   "small warm solves"(count) {
     const model = { states: ["x", "v"], inputs: ["u"], next: { x: "x + 0.1 * v", v: "v + 0.1 * u" } };

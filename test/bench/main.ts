@@ -36,8 +36,12 @@ async function compare(name) {
 }
 
 async function sinceRelease(jobs) {
-  const rows = (await besideRelease(jobs))
-    .map(({ name, now, then }) => [name, duration(now), duration(then), formatNumber(now / then, 3)]);
+  const results = await besideRelease(jobs);
+  const rows = results.map(({ name, now, then }) => [name, duration(now), duration(then), formatNumber(now / then, 3)]);
+  const [few, many] = [2, 20].map((wells) => results.find(({ name }) => name === `a cold MPC solve, ${wells} wells`));
+  if (few && many) {
+    rows.push(["20 wells over 2", formatNumber(many.now / few.now, 3), formatNumber(many.then / few.then, 3), ""]);
+  }
   return [["job", "now", RELEASE, "ratio"], ...rows];
 }
 

@@ -4,7 +4,7 @@ import { type Answer, checkFunction, named, type Outcome, type Resumable, states
 import type { MpcProblem } from "../../optimal_control/mod.ts";
 import { type MpcNotes, notesOf } from "../mpc/mod.ts";
 import type { PlantGradients, PlantReading } from "./modifiers.ts";
-import { createOffsetFreeMpc, type OffsetFreeOptions, type OffsetFreeState } from "./offset_free.ts";
+import { offsetFreeOf, type OffsetFreeOptions, type OffsetFreeState } from "./offset_free.ts";
 import type { AdaptationOptions, AdaptationState, AdaptationStep } from "./steady_adaptation.ts";
 import { createModifierAdaptation } from "./steady_adaptation.ts";
 import type { SteadyProblem } from "./steady_problem.ts";
@@ -78,14 +78,14 @@ export function offsetFreeController(
     checkNumber('Option "period"', period, { min: 1, integer: true });
   }
   if (gradients !== undefined) checkFunction('Option "gradients"', gradients, "a function of a step's outcome");
-  const method = createOffsetFreeMpc(problem, own, resumeFrom);
+  const method = offsetFreeOf(problem, own, resumeFrom, true);
   const { states, inputs } = problem.model;
   let steps = 0;
   return {
     inputs,
     ask(reading): Answer<MpcNotes> {
       const { action, result } = method.ask(statesIn(reading, states));
-      return { action, ...notesOf(result) };
+      return Object.assign({ action }, notesOf(result));
     },
     tell(outcome): object | undefined {
       method.tell({ state: statesIn(outcome.next, states), action: outcome.action });

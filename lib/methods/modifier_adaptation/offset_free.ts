@@ -15,9 +15,10 @@ import {
   type Expander,
   type MpcOptions,
   type MpcProblem,
-  type MpcResult,
+  type MpcSolution,
   plusTerms,
   readProblem,
+  solveFor,
 } from "../../optimal_control/mod.ts";
 import { createParametrisedMpc, type Decision, packTerms, refuseUnsteady, steadyTerms } from "../learning_mpc/mod.ts";
 import { cyclingWarning, readRecent, remember } from "./cycling.ts";
@@ -89,6 +90,16 @@ export function createOffsetFreeMpc(
   options: OffsetFreeOptions = {},
   resumeFrom?: OffsetFreeState,
 ): OffsetFreeMpc {
+  return offsetFreeOf(problem, options, resumeFrom);
+}
+
+/** The same. With `isBrief`, a decision's result may have no more of the plan than its first step. */
+export function offsetFreeOf(
+  problem: MpcProblem,
+  options: OffsetFreeOptions,
+  resumeFrom?: OffsetFreeState,
+  isBrief = false,
+): OffsetFreeMpc {
   const parsed = readProblem(problem), { model: { states, inputs, defaults: ownTheta }, discount } = parsed;
   const defaults = {
     observerGain: 0.1,
@@ -130,7 +141,7 @@ export function createOffsetFreeMpc(
   let theta = readValues("parameter", stored.theta, mpc.parameters);
   let latest = stored.latest?.length === 0 ? [] : readValues("stored variable", stored.latest, variables);
   let recent = readRecent(stored.recent, inputs);
-  let asked: { state: number[]; action: number[] } | undefined, guess: MpcResult | undefined;
+  let asked: { state: number[]; action: number[] } | undefined, guess: MpcSolution | undefined;
 
   /** Finds the target for new modifiers, and the parameters that make it stationary. */
   function aim(modifiers: readonly number[]): SteadyOptimum {
@@ -157,7 +168,8 @@ export function createOffsetFreeMpc(
       const likely = latest.length > 0 || guess ? held : steadyInput(problem, state, held) ?? held;
       const here = padded(state, likely);
       const earlier = latest.length > 0 ? [latest.slice(nx)] : [];
-      const result = mpc.solve({ state: here, theta, earlier, guess: guess ?? { states: [here], inputs: [likely] } });
+      const query = { state: here, theta, earlier, guess: guess ?? { states: [here], inputs: [likely] } };
+      const result = isBrief ? solveFor("action", mpc, query, guess) : mpc.solve(query);
       if (result.status === "converged") guess = result;
       asked = { state, action: result.status === "converged" ? [...result.action] : held };
       return { action: [...asked.action], result };

@@ -2,10 +2,9 @@
  * Compiles nodes to WebAssembly. Generated JavaScript runs some twenty times slower once a function passes about 6,000
  * operations, and needs a warm-up; WebAssembly has neither trouble, and can work on two records at once.
  */
-import { EXPONENTIAL_LOCALS, pairedExponential } from "./exponential.ts";
-import { type Graph, type Node, type Slot, ZERO } from "./graph.ts";
-import { ADDRESS_ZERO, type Body, CALL, F64, GET, IMPORTS, instantiate, LANES, loopOver } from "./wasm.ts";
-import { PAIRED, SCALAR, SET, unsigned, V128 } from "./wasm.ts";
+import { type Graph, type Node, type Operation, type Slot, ZERO } from "./graph.ts";
+import { ADDRESS_ZERO, type Body, CALL, Code, F64, IMPORTS, instantiate, LANES, loopOver } from "./wasm.ts";
+import { PAIRED, SCALAR, SET, V128 } from "./wasm.ts";
 
 /** Nodes to compute, each with the offset in the record where it is stored. No routine reads what it writes. */
 export interface Routine {
@@ -77,57 +76,78 @@ function emit(g: Graph, { writes, paired = false, given }: Routine, stride: numb
   const recorded = g.cone([...targets.keys()], (node) => source(node) === node)
     .filter((node) => g.nodes[node].a >= 0 || targets.has(node));
   const order = paired || recorded.length < CROWDED ? recorded : depthFirst(g, recorded, targets);
-  const pieceOf = new Map(order.map((node, i) => [node, Math.floor(i / PIECE)])), carried = new Map<Node, number>();
-  for (const node of order) {
+  const carried = new Map<Node, number>();
+  const pieceOf = new Map(order.length > PIECE ? order.map((node, i) => [node, Math.floor(i / PIECE)]) : []);
+  for (const node of pieceOf.keys()) {
     for (const operand of [source(g.nodes[node].a), source(g.nodes[node].b)]) {
       const crosses = operand >= 0 && g.nodes[operand].a >= 0 && pieceOf.get(operand) !== pieceOf.get(node);
       if (crosses && !carried.has(operand)) carried.set(operand, scratch.take());
     }
   }
-  const at = (offset: number): number[] => unsigned(BYTES * offset);
-  const fixed = (offset: number): number[] => [...ADDRESS_ZERO, ...set.load, ...at(offset)];
-
-  function load({ place, offset }: Slot): number[] {
-    if (place === "shared") return paired ? [...ADDRESS_ZERO, ...LANES.loadBoth, ...at(offset)] : fixed(offset);
-    const where = at(place === "next" ? stride + offset : offset);
-    return paired
-      ? [GET, 1, GET, 0, ...LANES.loadBoth, ...where, ...LANES.load, ...where, 1]
-      : [GET, 0, ...set.load, ...where];
-  }
 
   function piece(nodes: Node[]): Body {
-    const code: number[] = [], locals = new Map<Node, number[]>();
-    const define = (node: Node, instructions: number[]): void => {
-      const index = unsigned(2 + EXPONENTIAL_LOCALS + locals.size);
-      code.push(...instructions, SET, ...index);
-      locals.set(node, [GET, ...index]);
-    };
-    const get = (node: Node): number[] => {
+    const code = new Code(), locals = new Map<Node, number>();
+    const fixed = (offset: number): Code => code.put(ADDRESS_ZERO).put(set.load).whole(BYTES * offset);
+
+    function load({ place, offset }: Slot): void {
+      const where = BYTES * (place === "next" ? stride + offset : offset);
+      if (place === "shared") code.put(ADDRESS_ZERO).put(paired ? LANES.loadBoth : set.load).whole(where);
+      else if (!paired) code.get(0).put(set.load).whole(where);
+      else code.get(1).get(0).put(LANES.loadBoth).whole(where).put(LANES.load).whole(where).whole(1);
+    }
+
+    /** Keeps the number on top of the stack as a node's. */
+    function keep(node: Node): void {
+      locals.set(node, 2 + locals.size);
+      code.whole(SET).whole(locals.get(node)!);
+    }
+
+    /** Puts a node's number on the stack. */
+    function get(node: Node): Code {
       const { op, value, slot } = g.nodes[node];
       if (op === "constant") return fixed(scratch.constant(value));
-      if (!locals.has(node)) define(node, slot ? load(slot) : fixed(carried.get(node)!));
-      return locals.get(node)!;
-    };
-    const compute = (node: Node): number[] => {
-      const { op, a, b } = g.nodes[node], operands = b < 0 ? [get(source(a))] : [get(source(a)), get(source(b))];
-      if (op === "hold") return operands[0];
-      if (op === "gate") return [operands[1], get(ZERO), operands[0], get(ZERO), set.greater, set.keep].flat();
-      if (op === "exp" && paired) return pairedExponential(operands[0], (value) => fixed(scratch.constant(value)), 2);
-      if (!IMPORTS.includes(op)) return operands[0].concat(operands[1] ?? [], set[op as keyof typeof set]);
-      const call = [CALL, IMPORTS.indexOf(op)];
-      const lane = (i: number): number[] => [...operands.flatMap((x) => [...x, ...LANES.extract, i]), ...call];
-      return paired ? [...lane(0), ...LANES.both, ...lane(1), ...LANES.replace, 1] : [...operands.flat(), ...call];
-    };
-    for (const node of nodes) {
-      if (g.nodes[node].a >= 0) define(node, compute(node));
-      if (carried.has(node)) code.push(...ADDRESS_ZERO, ...get(node), ...set.store, ...at(carried.get(node)!));
-      for (const [offset] of targets.get(node) ?? []) {
-        const value = get(node);
-        if (!paired) code.push(GET, 0, ...value, ...set.store, ...at(offset));
-        else for (const lane of [0, 1]) code.push(GET, lane, ...value, ...LANES.store, ...at(offset), lane);
+      if (!locals.has(node)) {
+        if (slot) load(slot);
+        else fixed(carried.get(node)!);
+        keep(node);
+      }
+      return code.get(locals.get(node)!);
+    }
+
+    function compute({ op, a, b }: Operation): void {
+      if (op === "gate") {
+        for (const node of [source(b), ZERO, source(a), ZERO]) get(node);
+        code.put(set.greater).put(set.keep);
+      } else if (paired && IMPORTS.includes(op)) {
+        for (const lane of [0, 1]) {
+          for (const node of b < 0 ? [a] : [a, b]) get(source(node)).put(LANES.extract).whole(lane);
+          code.put([CALL, IMPORTS.indexOf(op)]).put(lane === 0 ? LANES.both : [...LANES.replace, 1]);
+        }
+      } else {
+        get(source(a));
+        if (b >= 0) get(source(b));
+        if (op !== "hold") code.put(set[op as keyof typeof set] ?? [CALL, IMPORTS.indexOf(op)]);
       }
     }
-    return { type: paired ? V128 : F64, locals: EXPONENTIAL_LOCALS + locals.size, code: new Uint8Array(code) };
+
+    for (const node of nodes) {
+      if (g.nodes[node].a >= 0) {
+        compute(g.nodes[node]);
+        keep(node);
+      }
+      if (carried.has(node)) {
+        code.put(ADDRESS_ZERO);
+        get(node).put(set.store).whole(BYTES * carried.get(node)!);
+      }
+      for (const [offset] of targets.get(node) ?? []) {
+        for (let lane = 0; lane < (paired ? 2 : 1); lane++) {
+          code.get(lane);
+          get(node).put(paired ? LANES.store : set.store).whole(BYTES * offset);
+          if (paired) code.whole(lane);
+        }
+      }
+    }
+    return { type: paired ? V128 : F64, locals: locals.size, code: code.bytes() };
   }
 
   return Array.from(

@@ -64,6 +64,38 @@ const IMPORTS_OF_TWO = ["pow", "atan2"];
 /** The imported functions, in the order of their indices. The module's own functions follow them. */
 export const IMPORTS: readonly string[] = [...BORROWED, ...IMPORTS_OF_TWO];
 
+/** Instructions as they are written. To join them as lists would take most of the time to compile. */
+export class Code {
+  #bytes = new Uint8Array(1024);
+  #length = 0;
+
+  #push(byte: number): void {
+    if (this.#length === this.#bytes.length) this.#bytes = joined([this.#bytes, this.#bytes]);
+    this.#bytes[this.#length++] = byte;
+  }
+
+  put(bytes: readonly number[]): this {
+    for (let i = 0; i < bytes.length; i++) this.#push(bytes[i]);
+    return this;
+  }
+
+  /** Adds a number as {@link unsigned} gives it. */
+  whole(value: number): this {
+    for (; value >= 128; value >>>= 7) this.#push(value & 127 | 128);
+    this.#push(value);
+    return this;
+  }
+
+  /** Puts a local variable on the stack. */
+  get(local: number): this {
+    return this.whole(GET).whole(local);
+  }
+
+  bytes(): Uint8Array {
+    return this.#bytes.slice(0, this.#length);
+  }
+}
+
 /** A function of two byte addresses, with `locals` further variables of one type, or a loop over such functions. */
 export interface Body {
   type: number;

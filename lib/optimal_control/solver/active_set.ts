@@ -248,6 +248,7 @@ export class ActiveSet {
     const { space } = this;
     const mu = lastBarrier(space, tolerance);
     this.#classify(barrier);
+    const whole = mayLag ? "anchor" : "derivatives";
     let reach = Infinity;
     let longest = FARTHEST;
     let changes = 0;
@@ -258,8 +259,8 @@ export class ActiveSet {
       const isNearEnd = this.iterations > 0 && infeasibility <= tolerance;
       const mayBeChord: boolean = mayLag && !isChord && infeasibility * reach <= CHORD_INFEASIBILITY * tolerance;
       // Where only stationarity is in doubt, the run is likely to end and to need no second derivatives.
-      const isLast = isNearEnd && (!mayBeChord || infeasibility <= SURE * tolerance);
-      space.evaluate(isLast ? "gradient" : mayBeChord ? "residuals" : "derivatives");
+      const isLast: boolean = isNearEnd && (!mayBeChord || infeasibility <= SURE * tolerance);
+      space.evaluate(isLast ? "gradient" : mayBeChord ? "residuals" : whole);
       const residual = Math.max(stationarity(space), infeasibility);
       if (residual <= tolerance) {
         this.#settle(barrier, mu);
@@ -267,9 +268,10 @@ export class ActiveSet {
       }
       if (!(residual < Infinity) || this.iterations >= Math.min(most, MAX_STEPS)) return undefined;
       isChord = mayBeChord && !isLast && residual * reach <= CHORD_RESIDUAL * tolerance;
-      if ((isLast || mayBeChord) && !isChord) space.evaluate("derivatives");
+      if ((isLast || mayBeChord) && !isChord) space.evaluate(whole);
       this.#linearise(barrier, 0);
-      if (!(isChord ? space.refactorise() : space.factorise(0))) return undefined;
+      if (isChord) space.refactorise();
+      else if (!space.factorise(0)) return undefined;
       while (true) {
         space.substitute();
         const stage = this.#pivot(barrier, CROSSING * tolerance);

@@ -227,12 +227,8 @@ export class Descent {
     if (this.memo.restore(memo, question) > LEEWAY) return undefined;
     this.#isCold = false;
     this.#prepare(barrier);
-    const kktResidual = this.#activeSet.follow(
-      barrier,
-      this.tolerance,
-      this.budget - this.iterations,
-      question.only !== undefined,
-    );
+    const mayLag = question.only !== undefined && this.space.form === "unrolled";
+    const kktResidual = this.#activeSet.follow(barrier, this.tolerance, this.budget - this.iterations, mayLag);
     const { iterations } = this.#activeSet;
     this.iterations += iterations;
     if (kktResidual === undefined) return undefined;

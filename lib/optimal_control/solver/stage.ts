@@ -60,7 +60,8 @@ export interface Stage extends Linearisation {
   derivatives: Routine;
   /** The part of `derivatives` that the test of convergence and `sensitivities` need, which is under a third. */
   gradient: Routine;
-  /** That, and what the defects add to the Newton system. With earlier derivatives, it is enough for a chord step. */
+  /** For a chord step: the derivatives with what it needs beside, and then at its own point the gradient and the defects' part. */
+  anchor: Routine;
   residuals: Routine;
   sensitivities: Routine;
 }
@@ -129,7 +130,8 @@ export function deriveStage(g: Graph, problem: Program, at: Layout, last: boolea
     costGradient: handover.vector(gradient(g, weighted, all)),
     Gzz: handover.vector(dG.map((row, i) => row[n + i])),
   };
-  const renewed = [...apply(g, handover.matrix(bends), z0), ...f, ...z0];
+  const kept = new Handover(g, space);
+  const renewed = [...apply(g, kept.matrix(bends), z0), ...f, ...z0];
   const residuals = [...linearisation.correction, ...linearisation.f, ...linearisation.z0]
     .flatMap((node, i) => g.isConstant(node) ? [] : [[g.nodes[node].slot!.offset, renewed[i]] as const]);
   const forces = new Handover(g, space), lagrangian = g.dot(forces.vector(nu), G, partial), paired = !last;
@@ -154,6 +156,7 @@ export function deriveStage(g: Graph, problem: Program, at: Layout, last: boolea
     values: { writes: [...values, ...results.writes], paired },
     derivatives: { writes: [...handover.writes, ...stationarity], paired, given },
     gradient: { writes: stationarity, paired, given },
+    anchor: { writes: [...handover.writes, ...stationarity, ...kept.writes], paired, given },
     residuals: { writes: [...stationarity, ...residuals], paired, given },
     sensitivities: { writes: writesAt(at.sensitivity, inTheta), paired, given },
   };

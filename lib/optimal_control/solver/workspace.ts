@@ -17,7 +17,7 @@ const MAX_UNROLLED = 36;
 const MAX_MEGABYTES = 1000;
 
 /** The routines that exist for the stages before the last, and for the last. */
-const SWEEPS = ["values", "derivatives", "gradient", "residuals", "sensitivities"] as const;
+const SWEEPS = ["values", "derivatives", "gradient", "sensitivities", "anchor", "residuals"] as const;
 type Sweep = typeof SWEEPS[number];
 
 /** The Riccati recursion: written out, in loops, or by subsystems with the loops in reserve. */
@@ -97,8 +97,11 @@ export class Workspace {
         } MB for this model, and the limit is ${MAX_MEGABYTES}; shorten it`,
       );
     }
+    // Chord steps are for small models. Without unknowns z, their anchor is the plain derivatives.
+    const isUnused = (sweep: Sweep): boolean =>
+      sweep === "anchor" ? this.form !== "unrolled" || at.nz === 0 : sweep === "residuals" && this.form !== "unrolled";
     const groups = [
-      ...SWEEPS.map((sweep) => [path[sweep], last[sweep]]),
+      ...SWEEPS.map((sweep) => isUnused(sweep) ? [] : [path[sweep], last[sweep]]),
       [deriveInitialCost(g, problem, at, initial)],
       ...plans.map((plan) => plan.routines(stride)),
     ];
@@ -106,6 +109,7 @@ export class Workspace {
     const take = (): Kernel[] => kernels.splice(0, groups.shift()!.length);
     this.memory = memory;
     this.#kernels = Object.fromEntries(SWEEPS.map((sweep) => [sweep, take()])) as Record<Sweep, Kernel[]>;
+    if (at.nz === 0) this.#kernels.anchor = this.#kernels.derivatives;
     const [initialCost] = take();
     [this.#whole, this.#split] = plans.map((plan, p) =>
       plan.bind({ space: this, store, work: works[p], kernels: take() })
@@ -148,7 +152,7 @@ export class Workspace {
     const kernels = this.#kernels[sweep];
     sweepOf(kernels[0], this.record(0), this.horizon, this.stride);
     kernels[1](this.record(this.horizon));
-    if (sweep === "derivatives" || sweep === "residuals") this.#forgiveGiven();
+    if (sweep === "derivatives" || sweep === "anchor" || sweep === "residuals") this.#forgiveGiven();
   }
 
   /** What is given takes no step, so a derivative in it may be infinite, as that of √h is in a tank that starts empty. */
@@ -184,11 +188,9 @@ export class Workspace {
     return verdict ?? this.#whole.factorise(shift, pinned, this.#split ? this.horizon : from)!;
   }
 
-  /** The same with no shift, where only the gradient and the residuals have changed since it was last found convex. */
-  refactorise(): boolean {
-    if (!this.#latest.repeat) return this.factorise(0);
-    this.#latest.repeat(this.pinned);
-    return true;
+  /** The same, written out and with no shift, where only the gradient and the residuals have changed since it was last found convex. */
+  refactorise(): void {
+    this.#whole.repeat!(this.pinned);
   }
 
   /** The forward recursion, which leaves the step in the records. */

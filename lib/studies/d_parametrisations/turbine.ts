@@ -2,7 +2,7 @@
 import { checkChoice, checkNumber, withDefaults } from "../../checks.ts";
 import type { Plant, PlantStep } from "../../methods/learning_mpc/mod.ts";
 import { alongSteadyStates, createTargetSearch } from "../../methods/modifier_adaptation/mod.ts";
-import { createSimulator, readValues, type Values } from "../../models/mod.ts";
+import { createSimulator, readValues, type Simulator, type Values } from "../../models/mod.ts";
 import { byName, createExpander, type Expander, readProblem, type ScalarProblem } from "../../optimal_control/mod.ts";
 import { type WindTurbine, windTurbineModel } from "../../plants/wind_turbine/mod.ts";
 import { parametrisationInputs as inputs, turbineData as data } from "../inputs.ts";
@@ -37,11 +37,18 @@ export function turbineProblem(model: TurbineModel): ScalarProblem {
   };
 }
 
+/** Each of these is made once, since that takes as long as some thousand steps. */
+const steadyStates = new Map<TurbineModel, { state: number[]; action: number[] }>();
+let plantSimulator: Simulator | undefined;
+
 /** A model's best steady state in the mean wind. */
 export function turbineSteadyState(model: TurbineModel): { state: number[]; action: number[] } {
-  const best = createTargetSearch(turbineProblem(model))({ state: CENTRE.slice(0, 3), action: CENTRE.slice(3) });
-  if (best.status !== "converged") throw new Error(best.message);
-  return { state: best.state, action: best.action };
+  if (!steadyStates.has(model)) {
+    const best = createTargetSearch(turbineProblem(model))({ state: CENTRE.slice(0, 3), action: CENTRE.slice(3) });
+    if (best.status !== "converged") throw new Error(best.message);
+    steadyStates.set(model, { state: best.state, action: best.action });
+  }
+  return structuredClone(steadyStates.get(model)!);
 }
 
 let expandPlant: Expander | undefined;
@@ -64,7 +71,7 @@ export function turbinePlant(options: { turbulence?: number } = {}): Plant<Turbi
   const { model, cost, costRate } = turbineProblem("plant");
   const integrals = { cost: `${cost} + ${costRate}` }; // A step lasts 1 s, so the cost of a move is its own integral.
   // Runge-Kutta 4 is unstable only far outside the rotor's range, where the power curve means nothing and a run is lost.
-  const simulator = createSimulator(model, { interval: 1, integrator: "rk4", integrals });
+  const simulator = plantSimulator ??= createSimulator(model, { interval: 1, integrator: "rk4", integrals });
   const gust = turbulence * Math.sqrt(1 - Math.exp(-2 / data.plant.gustTime.value));
   const energy = ([speed]: readonly number[]): number =>
     data.shared.efficiency.value * data.shared.inertia.value * speed ** 2 / 2;
