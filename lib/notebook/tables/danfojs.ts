@@ -13,36 +13,34 @@ const bundle = Deno.readTextFileSync(new URL(import.meta.resolve("danfojs-packag
 
 // The bundle is built for browsers. With these names it takes this place for a worker, which has no page.
 const { value: run, keep } = evaluate(`(function (WorkerGlobalScope, process) {${bundle}\nreturn dfd})`);
-const danfo = (run as (scope: object) => typeof Danfo)({});
+const danfo: typeof Danfo = (run as (scope: object) => typeof Danfo)({});
 await danfo.tensorflow.setBackend("cpu");
 await keep();
 
-export const {
-  concat,
-  Config,
-  DataFrame,
-  dateRange,
-  Dt,
-  getDummies,
-  LabelEncoder,
-  merge,
-  MinMaxScaler,
-  NDframe,
-  OneHotEncoder,
-  readCSV,
-  readExcel,
-  readJSON,
-  Series,
-  StandardScaler,
-  Str,
-  streamCSV,
-  tensorflow,
-  toCSV,
-  toDateTime,
-  toExcel,
-  toJSON,
-  Utils,
-} = danfo;
+export const concat: typeof Danfo.concat = danfo.concat;
+export const Config: typeof Danfo.Config = danfo.Config;
+export const DataFrame: typeof Danfo.DataFrame = danfo.DataFrame;
+export const dateRange: typeof Danfo.dateRange = danfo.dateRange;
+export const Dt: typeof Danfo.Dt = danfo.Dt;
+export const getDummies: typeof Danfo.getDummies = danfo.getDummies;
+export const LabelEncoder: typeof Danfo.LabelEncoder = danfo.LabelEncoder;
+export const merge: typeof Danfo.merge = danfo.merge;
+export const MinMaxScaler: typeof Danfo.MinMaxScaler = danfo.MinMaxScaler;
+export const NDframe: typeof Danfo.NDframe = danfo.NDframe;
+export const OneHotEncoder: typeof Danfo.OneHotEncoder = danfo.OneHotEncoder;
+export const readCSV: typeof Danfo.readCSV = danfo.readCSV;
+export const readExcel: typeof Danfo.readExcel = danfo.readExcel;
+export const readJSON: typeof Danfo.readJSON = danfo.readJSON;
+export const Series: typeof Danfo.Series = danfo.Series;
+export const StandardScaler: typeof Danfo.StandardScaler = danfo.StandardScaler;
+export const Str: typeof Danfo.Str = danfo.Str;
+export const streamCSV: typeof Danfo.streamCSV = danfo.streamCSV;
+export const tensorflow: typeof Danfo.tensorflow = danfo.tensorflow;
+export const toCSV: typeof Danfo.toCSV = danfo.toCSV;
+export const toDateTime: typeof Danfo.toDateTime = danfo.toDateTime;
+export const toExcel: typeof Danfo.toExcel = danfo.toExcel;
+export const toJSON: typeof Danfo.toJSON = danfo.toJSON;
+export const Utils: typeof Danfo.Utils = danfo.Utils;
 export type DataFrame = Danfo.DataFrame;
 export type Series = Danfo.Series;
 export default danfo;

@@ -75,7 +75,7 @@ export function listValues(parameters: Execution["parameters"]): string {
 /** The last answer that a notebook's outputs hold. */
 export function answerOf({ cells }: Notebook): string | undefined {
   const last = cells.flatMap(({ outputs = [] }) => outputs).findLast(({ data }) => data?.[ANSWER_MIME]);
-  return (last?.data![ANSWER_MIME] as { text: string } | undefined)?.text;
+  return (last?.data?.[ANSWER_MIME] as { text: string } | undefined)?.text;
 }
 
 /** What is kept of a run. Its seeds are the parameters that have "seed" in their name. */
