@@ -77,8 +77,8 @@ function hermiteErrors(flow: Flow, start: number[], end: number[], h: number, si
 }
 
 /**
- * The same estimate, compiled, for a step with its bias. It returns the errors. It exchanges no equations, so it only
- * serves to clear a step, and it is for a small model with no algebraic unknowns.
+ * The same estimate, compiled, for a step with its bias. It returns the step's end without the bias, and then the errors.
+ * It exchanges no equations, so it only serves to clear a step, and it is for a small model with no algebraic unknowns.
  */
 function compileEstimate(
   { model, bias }: ParsedProblem,
@@ -105,7 +105,7 @@ function compileEstimate(
   const errors = solve(solve(residual)).map((error) => g.mul(g.mul(sigma, sigma), error));
   const routines = [{ writes: writesAt(2 * n, unbiased) }, { writes: writesAt(3 * n, errors) }];
   const { memory, kernels } = compile(g, routines, { size: 4 * n + 1 + count });
-  const result = memory.subarray(3 * n, 4 * n);
+  const result = memory.subarray(2 * n, 4 * n);
   return ({ states, inputs }, stage, conditions) => {
     const action = inputs[stage];
     const given = conditions.given(stage);
@@ -175,9 +175,11 @@ export class StepJudge {
     if (states.length <= MAX_COMPILED && algebraic.length === 0) {
       let stepError = 0;
       for (const stage of stages) {
-        const errors = (this.#estimate ??= compileEstimate(this.problem))(plan, stage, conditions);
-        for (let i = 0; i < errors.length; i++) {
-          stepError = Math.max(stepError, Math.abs(errors[i]) / moveOf(measures, i, plan.states[0][i]));
+        const estimate = (this.#estimate ??= compileEstimate(this.problem))(plan, stage, conditions);
+        for (let i = 0; i < states.length; i++) {
+          // A bias can hold a plan still while the model's own step moves far.
+          const move = Math.max(moveOf(measures, i, plan.states[0][i]), Math.abs(estimate[i] - plan.states[stage][i]));
+          stepError = Math.max(stepError, Math.abs(estimate[states.length + i]) / move);
         }
       }
       if (stepError <= LARGE / 2) return { stepError };
@@ -206,8 +208,9 @@ export class StepJudge {
     };
     const estimates = stages.map((stage) => {
       const { flow, start, end, interval } = stepOf(stage);
-      const errors = hermiteErrors(flow, start, end, interval, moves);
-      return worstOf(stage, errors.map((error, i) => Math.abs(error) / moves[i]));
+      const sizes = farthest(moves, start, end);
+      const errors = hermiteErrors(flow, start, end, interval, sizes);
+      return worstOf(stage, errors.map((error, i) => Math.abs(error) / sizes[i]));
     });
     let stepError = 0;
     for (const estimate of estimates.sort((a, b) => b.share - a.share)) {
