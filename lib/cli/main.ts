@@ -22,7 +22,7 @@ const program = new Command("setpoint")
   .showHelpAfterError("Add --help for the options and an example.")
   .addHelpText("after", "\nExample:\n  setpoint reproduce a e --out report");
 
-const timeout = new Option("--timeout <seconds>", "fail a cell that runs longer than this").default("300", "300");
+const timeout = new Option("--timeout <seconds>", "fail a cell that runs longer than this").default("900", "900");
 
 const reproduce = command(
   program,

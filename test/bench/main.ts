@@ -8,7 +8,7 @@ import { alignColumns, formatNumber } from "../../lib/notebook/tables/table.ts";
 import { gasLiftMpc, gasLiftPlant, learningMpcInputs, summariseGasLift } from "../../lib/studies/mod.ts";
 import { ROOT } from "../helpers.ts";
 import { COMPARISONS } from "./against_peers.ts";
-import { besideRelease, RELEASE, RELEASE_JOBS, RESERVOIR_JOBS } from "./against_release.ts";
+import { besideRelease, GROWTHS, RELEASE, RELEASE_JOBS } from "./against_release.ts";
 import { timedProgram } from "./measure.ts";
 import { modellingGrowth } from "./modelling.ts";
 import { pageAgainstKernel } from "./page.ts";
@@ -37,21 +37,15 @@ async function compare(name) {
 
 async function sinceRelease(jobs) {
   const results = await besideRelease(jobs);
-  const rows = results.map(({ name, now, then }) => [name, duration(now), duration(then), formatNumber(now / then, 3)]);
-  const [few, many] = [2, 20].map((wells) => results.find(({ name }) => name === `a cold MPC solve, ${wells} wells`));
-  if (few && many) {
-    rows.push(["20 wells over 2", formatNumber(many.now / few.now, 3), formatNumber(many.then / few.then, 3), ""]);
+  const rows = results.map(({ name, unit, now, then }) => {
+    const amounts = [now, then].map((amount) => unit ? `${amount} ${unit}` : duration(amount));
+    return [name, ...amounts, formatNumber(now / then, 3)];
+  });
+  for (const [growth, ...names] of GROWTHS) {
+    const [large, small] = names.map((wanted) => results.find(({ name }) => name === wanted));
+    if (large) rows.push([growth, ...["now", "then"].map((side) => formatNumber(large[side] / small[side], 3)), ""]);
   }
   return [["job", "now", RELEASE, "ratio"], ...rows];
-}
-
-async function reservoirSinceRelease() {
-  const results = await besideRelease(RESERVOIR_JOBS), [small, large] = results.slice(-2);
-  return [
-    ["job", "now", RELEASE, "ratio"],
-    ...results.map(({ name, now, then }) => [name, duration(now), duration(then), formatNumber(now / then, 3)]),
-    ["120,000 cells over 12,000", ...["now", "then"].map((side) => formatNumber(large[side] / small[side], 3)), ""],
-  ];
 }
 
 async function growth() {
@@ -114,7 +108,6 @@ const CLI = "lib/cli/main.ts";
 const PARTS = {
   ...Object.fromEntries(Object.keys(COMPARISONS).map((name) => [name, () => compare(name)])),
   ...Object.fromEntries(Object.entries(RELEASE_JOBS).map(([name, jobs]) => [name, () => sinceRelease(jobs)])),
-  "release-reservoir": reservoirSinceRelease,
   growth,
   "modelling-growth": async () => [
     ["job", "size", "cold solve", "iterations"],
