@@ -2,6 +2,7 @@
 import { checkStop } from "../../cell.ts";
 import { checkNumber } from "../../checks.ts";
 import type { Mpc } from "../../optimal_control/mod.ts";
+import { FIRST_FIT } from "./auto/auto.ts";
 import { fitModel, penalisedCost } from "./auto/fit.ts";
 import { createPredictor } from "./auto/predictor.ts";
 import { type Log, type LogFormat, readLog } from "./log.ts";
@@ -85,7 +86,10 @@ export function learnFromLog(mpc: Mpc, log: Log, options: LogOptions = {}): LogL
     if (method !== "paper") latest = trainer.update();
     if (String(trainer.theta) === before) break;
   }
-  if (latest?.lesson.failed) notes.push(`The MPC or its model failed at ${latest.lesson.failed} of the log's steps`);
+  const failed = latest?.lesson.failed;
+  if ((method === "auto" || method === "fit") && transitions.length < FIRST_FIT) {
+    notes.push(`A fit needs ${FIRST_FIT} whole steps, and the log has ${transitions.length}`);
+  } else if (failed) notes.push(`The MPC or its model failed at ${failed} of the log's steps`);
   if (latest?.unseen) {
     notes.push("The log does not tell all the model's parameters apart; move the inputs more, or freeze some");
   }

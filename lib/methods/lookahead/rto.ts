@@ -2,7 +2,7 @@
 import { checkChoice, checkNumber, withDefaults } from "../../checks.ts";
 import { checkBounds, checkOutcome, costOf, pathFrom, planOf, runLoop, takeStep } from "../../loop/mod.ts";
 import type { Controller, FastSlowSystem, Plan, Reading, SystemStep, Trajectory } from "../../loop/mod.ts";
-import { type ConstrainedOutcome, type Evaluation, minimiseWithMargins, range } from "../../numerics/mod.ts";
+import { type ConstrainedOutcome, type Evaluation, minimiseWithMargins, range, sum } from "../../numerics/mod.ts";
 import { systemProcess } from "./as_process.ts";
 import { isKept, mendPlan, mendStep } from "./mend.ts";
 import { adjointPredictor, perturbationPredictor, type Predictor, withSwitching } from "./predictors.ts";
@@ -104,8 +104,8 @@ function stepProblem<State>(
 }
 
 /**
- * The solution from each start, in which the units that are off stay so. The best comes first. Equals, and those that
- * are not feasible, keep their order.
+ * The solution from each start, in which the units that are off stay so. The cheapest feasible one comes first, or else
+ * the one that comes nearest. Equals keep their order.
  */
 async function solve(problem: StepProblem, starts: Plan, off?: OffValues): Promise<ConstrainedOutcome[]> {
   const outcomes: ConstrainedOutcome[] = [];
@@ -113,8 +113,11 @@ async function solve(problem: StepProblem, starts: Plan, off?: OffValues): Promi
     const held = { ...problem, ...holdingOff(problem, start, off), start };
     outcomes.push(await minimiseWithMargins(held, { tolerance: 1e-7, maxIterations: 300 }));
   }
-  const rank = ({ status, cost }: ConstrainedOutcome): number => status === "infeasible" ? Infinity : cost;
-  return outcomes.sort((a, b) => rank(a) - rank(b) || 0);
+  // Margins have units of their own, so each shortfall counts as a share of that margin's worst.
+  const worst = outcomes[0].margins.map((_, r) => Math.min(...outcomes.map(({ margins }) => margins[r])));
+  const shortfall = ({ status, margins }: ConstrainedOutcome): number =>
+    status === "infeasible" ? sum(margins.map((margin, r) => margin < 0 ? margin / worst[r] : 0)) : 0;
+  return outcomes.sort((a, b) => shortfall(a) - shortfall(b) || a.cost - b.cost);
 }
 
 /** The defaults of the options that say how limits are kept. */

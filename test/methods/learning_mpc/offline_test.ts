@@ -39,6 +39,7 @@ Deno.test('"fit" gives the least-squares constant, and leaves a weight that only
   const a = total(({ x, u }, next) => x * (next.x - u)) / total(({ x }) => x * x);
   assertClose(learnFromLog(short, log, { method: "fit" }).theta, [a, 0.1], 1e-9); // One linear step is exact.
   assert.ok(learnFromLog(short, log, { passes: 1 }).theta[1] > 0.1);
+  assert.match(learnFromLog(short, log.slice(0, 5), { method: "fit" }).warnings[0], /5 whole steps, and the log has 4/);
   assert.throws(
     () => learnFromLog(short, log, { method: "fit", learningRate: 1 }),
     /"fit" has no use for "learningRate"/,

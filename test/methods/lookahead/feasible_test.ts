@@ -147,3 +147,27 @@ Deno.test("bad choices of off and keepFeasible are refused by name", async () =>
   const many = { start: 0, steps: 1, low: ones, high: ones, step: () => ({ state: 0, cost: 0 }) };
   await assert.rejects(greedyRto(many, ones, { off: ones.map(() => 0) }), /lets 11 units switch/);
 });
+
+Deno.test("a pump is off at a tank that is empty but for rounding, or overdrawn, in any unit of the margin", async () => {
+  for (const unit of [1, 1e-12]) {
+    const step = (left, [flow], k) => ({ state: left - flow, cost: -(k + 1) * flow, margins: [unit * (left - flow)] });
+    for (const start of [-0.01, ...range(15).map((n) => (21 + n) / 100)]) {
+      for (const rto of [greedyRto, lookaheadRto]) {
+        const { controls } = await rto({ start, steps: 3, low: [0.2], high: [1], step }, [0.6], { off: [0] });
+        assert.ok(sum(controls.flat()) <= Math.max(0, start) + 1e-9, `${rto.name} from ${start}: ${controls}`);
+      }
+    }
+  }
+});
+
+Deno.test("an oil field's cap on water holds though its floor on oil cannot be met", async () => {
+  const whole = paperReservoir({ steps: 4, days: 900, size: [10, 5, 1] });
+  const { I1, I2, ...producers } = whole.schedule[0].controls;
+  const controls = { ...producers, I1: { ...I1, bhp: 300 }, I2: { ...I2, bhp: 300 } };
+  const reservoir = { ...whole, schedule: whole.schedule.map(({ days }) => ({ days, controls })) };
+  const field = oilField(reservoir, paperPrices(), { limits: { waterRate: 100, leastOilRate: 500 } });
+  const run = await greedyRto(field, field.safePressures);
+  assert.ok(run.decisions.every(({ feasible }) => !feasible));
+  // A cap counts as met within 1e-5 of it.
+  assertClose(Math.max(...field.reports(run).map(({ rates }) => rates.water)), 100, 2e-3);
+});

@@ -20,7 +20,7 @@ import { createStandIn, type StandIn } from "./stand_in.ts";
 import { LEAST_GAIN, poll, tune } from "./tuning.ts";
 
 /** The first update, and the first with enough data for a stand-in. */
-const FIRST_FIT = 5;
+export const FIRST_FIT = 5;
 const FIRST_TUNING = 20;
 
 /** Updates come ever more seldom, since each step adds less: at these steps, and then at each multiple of the last. */

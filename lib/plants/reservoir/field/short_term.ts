@@ -1,6 +1,6 @@
 /** The RTO's model of an oil field, Paper B's (5): a straight inflow line for each producer, and its pipes. */
 import type { ShortTermModel } from "../../../loop/mod.ts";
-import { findRoot } from "../../../numerics/mod.ts";
+import { attempt, findRoot } from "../../../numerics/mod.ts";
 import { type Prices, worth } from "../economics.ts";
 import type { Network } from "../model.ts";
 import type { OpenWell } from "../solve/equations.ts";
@@ -88,8 +88,9 @@ function meetCaps(
     return Math.abs(margin) <= slack ? 0 : margin;
   }
   let [short, enough] = [0, FIRST_RISE];
-  while (marginAt(enough) < 0) {
-    if (enough > Math.max(...chosen)) return { controls: chosen, feasible: false };
+  // The injectors go on raising the reservoir's pressure, so the rise may have to pass the pressures themselves.
+  for (let margin; (margin = attempt(() => marginAt(enough))) === undefined || margin < 0;) {
+    if (margin === undefined || enough > SHUT_PRESSURE / 4) return { controls: chosen, feasible: false };
     [short, enough] = [enough, 2 * enough];
   }
   const controls = raised(findRoot(marginAt, short, enough));
