@@ -122,7 +122,10 @@ class FigureView {
     const onPaper = isPrinting || PRINT.matches;
     const still = atStep(this.figure, this.#step);
     const own = still.layout.width;
-    const width = onPaper ? own ?? FIGURE_WIDTH : Math.min(own ?? Infinity, this.holder.clientWidth);
+    // A map with a number in each cell is a table. It keeps its size, and scrolls.
+    const isTable = still.data.some(({ type, texttemplate }) => type === "heatmap" && texttemplate);
+    const width = onPaper || isTable ? own ?? FIGURE_WIDTH : Math.min(own ?? Infinity, this.holder.clientWidth);
+    this.#plot.classList.toggle("scrolls", isTable && !onPaper);
     const isDark = DARK.matches && !onPaper;
     const purpose = [width, isDark, TOUCH.matches, this.#step].join();
     if (width === 0 || purpose === this.#drawnFor) return;
