@@ -86,8 +86,11 @@ Deno.test({ name: "a browser draws the whole report offline, with no error", ign
   for (const name of notebookNames()) {
     const file = name.replace(".ipynb", ".html"), figures = figuresOf(committed(name)).length;
     await open(file);
-    await page.locator("figure:has(.main-svg .trace path)").nth(figures - 1).waitFor();
-    assert.ok(await page.locator(".katex").count() > 0 && await page.locator(".katex-error").count() === 0, name);
+    await page.locator("figure:has(.main-svg :is(.trace path, .hm image))").nth(figures - 1).waitFor();
+    const hasMaths = JSON.parse(committed(name)).cells
+      .some(({ cell_type, source }) => cell_type === "markdown" && source.join("").includes("$"));
+    const [typeset, failed] = [await page.locator(".katex").count(), await page.locator(".katex-error").count()];
+    assert.deepEqual([typeset > 0, failed], [hasMaths, 0], name);
     for (const [, id] of links.filter(([target]) => target === file)) {
       assert.equal(await page.locator(`[id="${id}"] .verdict`).textContent(), VERDICTS[id]);
     }
