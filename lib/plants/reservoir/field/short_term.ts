@@ -55,6 +55,11 @@ export function limitMargins(
 
 /** The first rise in pressure that is tried against a broken cap, in bar. It doubles until the cap is met. */
 const FIRST_RISE = 0.25;
+/**
+ * A rise past this is the last. The injectors go on raising the reservoir's pressure, so it may have to pass the wells'
+ * own pressures by far, but it must not reach the one that means "shut".
+ */
+const LAST_RISE = SHUT_PRESSURE / 4;
 /** A cap counts as met within this share, which is far above the simulator's noise. */
 const CAP_TOLERANCE = 1e-5;
 
@@ -88,9 +93,10 @@ function meetCaps(
     return Math.abs(margin) <= slack ? 0 : margin;
   }
   let [short, enough] = [0, FIRST_RISE];
-  // The injectors go on raising the reservoir's pressure, so the rise may have to pass the pressures themselves.
-  for (let margin; (margin = attempt(() => marginAt(enough))) === undefined || margin < 0;) {
-    if (margin === undefined || enough > SHUT_PRESSURE / 4) return { controls: chosen, feasible: false };
+  while (true) {
+    const margin = attempt(() => marginAt(enough));
+    if (margin === undefined || (margin < 0 && enough > LAST_RISE)) return { controls: chosen, feasible: false };
+    if (!(margin < 0)) break;
     [short, enough] = [enough, 2 * enough];
   }
   const controls = raised(findRoot(marginAt, short, enough));
